@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { CuepackError } from '../model/diagnostics.js';
+import { LIMITS } from '../model/limits.js';
+import { parseClock, parseFrameRate, parseTimecode } from '../model/timecode.js';
+import { ROLES } from '../model/track.js';
+import { canonicalLanguage } from './language.js';
+import { dashOptions } from './outputs/dash-options.js';
+import { hlsOptions } from './outputs/hls-options.js';
+import { tsOptions } from './outputs/ts-options.js';
+
+const LONGEST_SECONDS = LIMITS.programmeHours * 3600;
+const LONGEST = `must be at most ${LONGEST_SECONDS} seconds: the limit for a programme is ${LIMITS.programmeHours} hours`;
+
+const location = z.string().min(1).max(8192);
+const seconds = z.number().min(0.001).max(LONGEST_SECONDS, LONGEST);
+
+export const inputSchema = z.strictObject({
+  source: location.describe('upload:…, https://…, s3://… or file:…; a plain path on the command line'),
+  language: z
+    .string()
+    .refine((tag) => canonicalLanguage(tag) !== undefined, 'must be a BCP 47 language tag, such as de or pt-BR')
+    .optional()
+    .describe("BCP 47. Default: the file's own, then its name's, then und"),
+  role: z.enum(ROLES).optional(),
+  label: z
+    .string()
+    .min(1)
+    .max(256)
+    .regex(/^[^\p{Cc}\p{Cs}\uFFFE\uFFFF]*$/u, 'must not hold line breaks or other control characters')
+    .optional(),
+  default: z.boolean().optional(),
+  encoding: z.string().min(1).max(64).optional().describe('Default: detected'),
+  frameRate: z
+    .union([z.string(), z.number()])
+    .refine((rate) => parseFrameRate(String(rate)) !== undefined, 'must be a rate such as 25, 29.97 or 30000/1001')
+    .optional()
+    .describe('For time codes, where the file does not say'),
+  programmeStart: z
+    .string()
+    .refine(
+      (start) => (parseTimecode(start) ?? parseClock(start)) !== undefined,
+      'must be a time code such as 10:00:00:00, or a time such as 10:00:00.000',
+    )
+    .optional()
+    .describe("Subtracted from every time. Default: the file's own"),
+  offset: z.number().min(-LONGEST_SECONDS).max(LONGEST_SECONDS).optional().describe('Seconds, added to every time'),
+  select: z
+    .union([z.string().min(1).max(256), z.int().nonnegative()])
+    .optional()
+    .describe('A track number, CC1-4, SERVICE1-63 or a teletext page, inside a container'),
+});
+
+const outputSchema = z.discriminatedUnion('type', [dashOptions, hlsOptions, tsOptions]);
+
+/** The one description of a job, for the API, `--job FILE` and the library. */
+export const jobSchema = z.strictObject({
+  inputs: z.array(inputSchema).min(1).max(LIMITS.inputsPerJob, `the limit is ${LIMITS.inputsPerJob} inputs in a job`),
+  media: location.optional().describe('The programme that the text belongs to'),
+  outputs: z
+    .array(outputSchema)
+    .min(1)
+    .refine((list) => new Set(list.map(({ type }) => type)).size === list.length, 'each type may appear only once')
+    .prefault([{ type: 'dash' }]),
+  segmentDuration: seconds.default(4).describe('Seconds; an attached title or media brings its own segment edges'),
+  duration: seconds.optional().describe("Seconds. Default: the programme's, else the last cue's end over all inputs"),
+  htd: z.enum(['warn', 'strict', 'repair']).default('warn'),
+  destination: location.optional().describe('Service only: where the outputs go as well, such as s3://bucket/prefix/'),
+  priority: z.int().min(0).max(100).optional().describe('Service only: a higher one runs sooner; 50 unless given'),
+  metadata: z.record(z.string(), z.unknown()).optional().describe('Service only: echoed back'),
+  webhook: z
+    .strictObject({ url: z.url({ protocol: /^https?$/ }).max(8192) })
+    .optional()
+    .describe('Service only: called when the job ends'),
+});
+
+/** A job as its author writes it. */
+export type JobRequest = z.input<typeof jobSchema>;
+/** A job with its defaults filled in. */
+export type Job = z.output<typeof jobSchema>;
+export type JobInput = z.output<typeof inputSchema>;
+export type JobOutput = z.output<typeof outputSchema>;
+
+/** Checks `value` against `schema`; the error names every field at fault. */
+export function parseWith<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const faults = result.error.issues.slice(0, 20).map((issue) => {
+    const field = z.core.toDotPath(issue.path);
+    return field === '' ? issue.message : `${field}: ${issue.message}`;
+  });
+  throw new CuepackError('job-invalid', faults.join('; '));
+}
+
+export const parseJob = (request: unknown): Job => parseWith(jobSchema, request);
