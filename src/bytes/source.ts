@@ -21,6 +21,8 @@ export interface ByteSource {
 /** Opens the locations that a job names. */
 export interface Sources {
   open(location: string): Promise<ByteSource>;
+  /** Frees any local copies. A job calls it when it ends. */
+  close?(): Promise<void>;
 }
 
 /** All of a subtitle file or manifest, refused before it is read if it is past the limit. */

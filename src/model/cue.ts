@@ -1,4 +1,4 @@
-import { add, ZERO, type Flicks, type Interval } from './time.js';
+import { add, OPEN_END, ZERO, type Flicks, type Interval } from './time.js';
 
 /** A colour as 0xRRGGBBAA, unsigned. */
 export type Rgba = number;
@@ -102,7 +102,7 @@ export function shiftCue(cue: Cue, by: Flicks): Cue {
   return {
     ...cue,
     start: add(cue.start, by),
-    end: add(cue.end, by),
+    end: cue.end === OPEN_END ? OPEN_END : add(cue.end, by),
     lines: cue.lines.map((line) => line.map(shiftRun)),
     ...(cue.webvtt && { webvtt: { ...cue.webvtt, shift: add(cue.webvtt.shift ?? ZERO, by) } }),
   };

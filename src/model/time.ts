@@ -19,6 +19,9 @@ export const ZERO = 0 as Flicks;
 export const MILLISECOND = FLICKS_PER_MILLISECOND as Flicks;
 export const SECOND = FLICKS_PER_SECOND as Flicks;
 
+/** The end of a cue that its file never ends. Packaging replaces it with the programme's end. */
+export const OPEN_END = Number.MAX_SAFE_INTEGER as Flicks;
+
 /** Brands a count of flicks, rounded to the nearest. Adding 0 turns -0 into 0. */
 export const flicks = (count: number): Flicks => (Math.round(count) + 0) as Flicks;
 

@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { canonicalLanguage } from '../formats/language-codes.js';
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
 import { parseClock, parseFrameRate, parseTimecode } from '../model/timecode.js';
 import { ROLES } from '../model/track.js';
-import { canonicalLanguage } from './language.js';
 import { dashOptions } from './outputs/dash-options.js';
 import { hlsOptions } from './outputs/hls-options.js';
 import { tsOptions } from './outputs/ts-options.js';

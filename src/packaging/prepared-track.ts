@@ -15,4 +15,6 @@ export interface PreparedTrack {
   stream(): TextStream;
   /** The track in a codec, with the job's options. A codec that cannot carry the track is refused by name. */
   encode(codec: CodecName, plan: SegmentPlan): Promise<EncodedTrack>;
+  /** For outputs that write `track` themselves as `webvtt`, `ttml`, `teletext`…: warns of what only the input's format can say. */
+  warnOfLosses(format: string): void;
 }

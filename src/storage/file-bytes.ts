@@ -1,0 +1,77 @@
+import { open, stat, type FileHandle } from 'node:fs/promises';
+import { CuepackError } from '../model/diagnostics.js';
+import { readFault } from './file-faults.js';
+import type { Bytes } from './ranged-bytes.js';
+
+const CHUNK_BYTES = 2 ** 20;
+
+/** A regular file. `name` is for messages. */
+export async function fileBytes(file: string, name: string): Promise<Bytes> {
+  const fail = (error: unknown): never => {
+    throw readFault(error, name);
+  };
+  const info = await stat(file).catch(fail);
+  if (!info.isFile()) {
+    const message = info.isDirectory() ? 'it is a folder, not a file' : 'it is not a regular file';
+    throw new CuepackError('source-not-found', message, { input: name });
+  }
+  return seekableBytes(info.size, name, async () => {
+    const handle = await open(file).catch(fail);
+    return { handle, release: () => handle.close() };
+  });
+}
+
+interface Lease {
+  readonly handle: FileHandle;
+  release(): Promise<void>;
+}
+
+export function seekableBytes(size: number, name: string, lease: () => Promise<Lease>): Bytes {
+  async function fill(handle: FileHandle, buffer: Buffer, position: number): Promise<Buffer> {
+    for (let filled = 0; filled < buffer.length;) {
+      const { bytesRead } = await handle
+        .read(buffer, filled, buffer.length - filled, position + filled)
+        .catch((error: unknown) => {
+          throw readFault(error, name);
+        });
+      if (bytesRead === 0) {
+        throw new CuepackError('source-changed', 'the file shrank while it was read', { input: name, retryable: true });
+      }
+      filled += bytesRead;
+    }
+    return buffer;
+  }
+
+  return {
+    size,
+    async read(offset, length) {
+      const file = await lease();
+      try {
+        return await fill(file.handle, Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset))), offset);
+      } finally {
+        await file.release();
+      }
+    },
+    // Two buffers take turns, so that the next chunk is read while the caller works on this one.
+    async *chunks(start = 0, end = size) {
+      const last = Math.min(end, size);
+      if (start >= last) return;
+      const file = await lease();
+      const step = Math.min(CHUNK_BYTES, last - start);
+      let [front, back] = [Buffer.allocUnsafeSlow(step), Buffer.allocUnsafeSlow(last - start > step ? step : 0)];
+      let reading = fill(file.handle, front, start);
+      try {
+        for (let next = start + step; next - step < last; next += step) {
+          const chunk = await reading;
+          [front, back] = [back, front];
+          if (next < last) reading = fill(file.handle, front.subarray(0, Math.min(step, last - next)), next);
+          reading.catch(() => undefined);
+          yield chunk;
+        }
+      } finally {
+        await reading.catch(() => undefined);
+        await file.release();
+      }
+    },
+  };
+}
