@@ -1,0 +1,106 @@
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { Run } from './framing.js';
+import { KeyFrameSniffer } from './key-frames.js';
+import {
+  hasPcr,
+  isDamaged,
+  isScrambled,
+  PACKET_BYTES,
+  payloadStart,
+  pcrOf,
+  PID_COUNT,
+  pidOf,
+  signalsDiscontinuity,
+  signalsRandomAccess,
+  startsUnit,
+} from './packet.js';
+import { readPesHeader } from './pes.js';
+import { leadingStreams, natureOf } from './stream-types.js';
+import { TableFollower } from './table-follower.js';
+import type { ElementaryStream, ProgramMap } from './tables.js';
+import { TimeBases, type Frame } from './time-bases.js';
+
+/** One pass over the packets of a programme, which looks only at tables, clocks and the first bytes of pictures. */
+export class ProgrammeScan {
+  readonly packetsByPid = new Float64Array(PID_COUNT);
+  readonly streams = new Map<number, ElementaryStream>();
+  /** Each PMT of any programme that differs from the one before it. */
+  readonly maps = new Map<string, ProgramMap>();
+  readonly keyFrames: Frame[] = [];
+  readonly bases: TimeBases;
+  frames = 0;
+  kind: 'video' | 'audio' | 'other' = 'other';
+
+  private readonly tables: TableFollower;
+  private readonly leads = new Uint8Array(PID_COUNT);
+  private readonly sniffer = new KeyFrameSniffer();
+  private pcrPid = -1;
+  private streamType = 0;
+  private undecided: Frame | undefined;
+
+  /** Streams in `silent` are passed over in choosing the one that sets programme time. */
+  constructor(
+    first: ProgramMap,
+    diagnostics: Diagnostics,
+    private readonly silent: ReadonlySet<number> = new Set(),
+  ) {
+    this.bases = new TimeBases(diagnostics);
+    this.tables = new TableFollower(
+      (map) => {
+        this.maps.set(JSON.stringify(map), map);
+        if (map.number === first.number) this.adopt(map);
+      },
+      [first],
+    );
+    this.adopt(first);
+  }
+
+  push({ data, offset, stride, lead, synced }: Run): void {
+    if (!synced) return;
+    const { packetsByPid, leads, tables } = this;
+    for (let at = lead; at < data.length; at += stride) {
+      const pid = pidOf(data, at);
+      packetsByPid[pid] = (packetsByPid[pid] ?? 0) + 1;
+      if (pid === this.pcrPid) {
+        if (signalsDiscontinuity(data, at) && !isDamaged(data, at)) this.bases.signalDiscontinuity();
+        if (hasPcr(data, at)) this.bases.pcr(pcrOf(data, at), offset + at);
+      }
+      if (leads[pid] === 1) {
+        if (startsUnit(data, at)) this.startFrame(data, at, offset + at);
+        else if (this.undecided) this.sniff(this.undecided, data, payloadStart(data, at), at + PACKET_BYTES);
+      } else if (tables.follows(pid)) tables.push(data, at, offset + at);
+    }
+  }
+
+  private adopt(map: ProgramMap): void {
+    this.pcrPid = map.pcrPid;
+    for (const stream of map.streams) this.streams.set(stream.pid, stream);
+    const leaders = leadingStreams(map.streams.filter(({ pid }) => !this.silent.has(pid)));
+    this.leads.fill(0);
+    for (const { pid } of leaders) this.leads[pid] = 1;
+    const [leader] = leaders;
+    if (!leader) return;
+    this.kind = natureOf(leader).kind;
+    this.streamType = leader.streamType;
+  }
+
+  private startFrame(data: Buffer, at: number, offset: number): void {
+    this.undecided = undefined;
+    if (isDamaged(data, at) || isScrambled(data, at)) return;
+    const start = payloadStart(data, at);
+    const header = readPesHeader(data, start, at + PACKET_BYTES);
+    if (header?.pts === undefined) return;
+    const bytes = this.kind === 'audio' ? header.packetBytes - header.headerBytes : 0;
+    const frame = this.bases.frame(header.pts, header.dts ?? header.pts, offset, bytes);
+    this.frames++;
+    if (this.kind !== 'video') return;
+    if (this.sniffer.begin(this.streamType)) this.sniff(frame, data, start + header.headerBytes, at + PACKET_BYTES);
+    else if (signalsRandomAccess(data, at)) this.keyFrames.push(frame);
+  }
+
+  private sniff(frame: Frame, data: Buffer, start: number, end: number): void {
+    const key = this.sniffer.push(data, start, end);
+    this.undecided = key === undefined ? frame : undefined;
+    if (key) this.keyFrames.push(frame);
+  }
+}

@@ -1,0 +1,122 @@
+import type { ByteSource } from '../../bytes/source.js';
+import { Diagnostics } from '../../model/diagnostics.js';
+import { flicks, type Flicks } from '../../model/time.js';
+import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
+import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
+import { readFraming, readRuns, type Framing } from './framing.js';
+import { NULL_PID } from './packet.js';
+import { ProgrammeScan } from './programme-scan.js';
+import type { ElementaryStream, ProgramMap } from './tables.js';
+import type { Anchor } from './time-bases.js';
+
+/** One programme of a transport stream. Time 0 is its first video frame shown; without video, its first audio or text. */
+export interface TsProgramme {
+  /** Its first PMT. */
+  readonly map: ProgramMap;
+  /** Every stream that any version of its PMT lists. */
+  readonly streams: readonly ElementaryStream[];
+  /** Every different PMT in the file, of this programme and of others. */
+  readonly allMaps: readonly ProgramMap[];
+  readonly framing: Framing;
+  readonly packetsByPid: ReadonlyMap<number, number>;
+  readonly hasPcr: boolean;
+  readonly discontinuities: number;
+  /** The 33-bit PTS of programme time 0. */
+  readonly originPts: number;
+  readonly duration: Flicks;
+  /** Rising; empty where there is no video. */
+  readonly keyFrames: readonly Flicks[];
+  /** Where the first packet of each key frame lies in the file. */
+  readonly keyFrameOffsets: readonly number[];
+  /** By offset; for `programmeTime` and `ptsAt`. */
+  readonly anchors: readonly Anchor[];
+}
+
+export interface ProgrammeChoice {
+  /** Needed where the stream holds several programmes. */
+  readonly programme?: number;
+}
+
+async function scanFile(source: ByteSource, scan: ProgrammeScan, diagnostics: Diagnostics): Promise<ProgrammeScan> {
+  for await (const run of readRuns(source, warnOfSync(diagnostics))) scan.push(run);
+  return scan;
+}
+
+/** Reads the whole file, in flat memory. */
+export async function probeProgramme(
+  source: ByteSource,
+  choice: ProgrammeChoice,
+  diagnostics: Diagnostics,
+): Promise<TsProgramme> {
+  const map = chooseProgramme(await listProgrammes(source), choice.programme, diagnostics);
+  let scan = await scanFile(source, new ProgrammeScan(map, diagnostics), diagnostics);
+  if (scan.frames === 0) {
+    // A capture of chosen PIDs keeps the whole PMT, which then lists streams that are not there.
+    const absent = new Set([...scan.streams.keys()].filter((pid) => scan.packetsByPid[pid] === 0));
+    if (absent.size > 0) scan = await scanFile(source, new ProgrammeScan(map, diagnostics, absent), diagnostics);
+  }
+  const { anchors, ticks, ticksOf } = scan.bases.finish(scan.kind !== 'other');
+  const keyFrames: Flicks[] = [];
+  const keyFrameOffsets: number[] = [];
+  for (const frame of scan.keyFrames) {
+    const time = flicks(ticksOf(frame) * FLICKS_PER_TICK);
+    if (time <= (keyFrames.at(-1) ?? -1)) continue;
+    keyFrames.push(time);
+    keyFrameOffsets.push(frame.offset);
+  }
+  const packetsByPid = new Map<number, number>();
+  scan.packetsByPid.forEach((count, pid) => count > 0 && packetsByPid.set(pid, count));
+  return {
+    map,
+    streams: [...scan.streams.values()],
+    allMaps: [...scan.maps.values()],
+    framing: await readFraming(source),
+    packetsByPid,
+    hasPcr: map.pcrPid !== NULL_PID && scan.bases.hasPcr,
+    discontinuities: scan.bases.discontinuities,
+    originPts: ptsAt({ anchors }, flicks(0), 0),
+    duration: flicks(ticks * FLICKS_PER_TICK),
+    keyFrames,
+    keyFrameOffsets,
+    anchors,
+  };
+}
+
+/** No codec reorders further than this. */
+const FRAMES_TO_FIND_THE_FIRST = 32;
+
+/** The `originPts` of a file, from only its head; undefined if it has no timestamps. It takes the first programme. */
+export async function firstTimestamp(source: ByteSource): Promise<number | undefined> {
+  const [map] = await listProgrammes(source);
+  if (!map) return undefined;
+  const scan = new ProgrammeScan(map, new Diagnostics());
+  for await (const run of readRuns(source)) {
+    scan.push(run);
+    if (scan.frames >= FRAMES_TO_FIND_THE_FIRST) break;
+  }
+  return scan.frames === 0 ? undefined : ptsAt(scan.bases.finish(true), flicks(0), 0);
+}
+
+type Anchored = Pick<TsProgramme, 'anchors'>;
+
+export function anchorAt({ anchors }: Anchored, offset: number): Anchor {
+  let [low, high] = [0, anchors.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if ((anchors[middle]?.offset ?? 0) <= offset) low = middle;
+    else high = middle;
+  }
+  return anchors[low] ?? { offset: 0, pts: 0, ticks: 0 };
+}
+
+/** The programme time of a PTS or PCR, wrapped or not, that was read in the packet at `offset`. */
+export function programmeTime(programme: Anchored, pts: number, offset: number): Flicks {
+  const anchor = anchorAt(programme, offset);
+  return flicks((anchor.ticks + clockDifference(pts, anchor.pts)) * FLICKS_PER_TICK);
+}
+
+/** The 33-bit PTS that stands for `time` in a packet at `offset`. */
+export function ptsAt(programme: Anchored, time: Flicks, offset: number): number {
+  const anchor = anchorAt(programme, offset);
+  return wrapClock(anchor.pts + Math.round(time / FLICKS_PER_TICK) - anchor.ticks);
+}
