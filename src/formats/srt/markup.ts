@@ -1,0 +1,87 @@
+import type { Cue } from '../../model/cue.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
+import { parseCssColor } from '../text/color.js';
+import { keyOfSsaAlignment, keypadPlacement } from '../text/keypad.js';
+import { LineBuilder, type Look } from '../text/runs.js';
+import { excerpt, refuseDeepNesting } from '../text/scan.js';
+
+/** All that counts as markup in SRT: HTML's style tags, the same in braces, and ASS override blocks. */
+export const MARKUP =
+  /<(\/ ?)?(b|i|u|s|bold|italic|underline|br|font) ?\/?>|<font\s([^<>=]{1,40}=[^<>]{0,300})>|\{(\/?)([bius]|bold|italic|underline)\}|\{(\\[a-z\d][^{}\n]{0,300})\}/gi;
+
+const SWITCHES = { b: 'bold', i: 'italic', u: 'underline', s: 'strikethrough' } as const;
+const switchOf = (tag: string): (typeof SWITCHES)[keyof typeof SWITCHES] =>
+  SWITCHES[tag.charAt(0).toLowerCase() as keyof typeof SWITCHES];
+
+/** Reads one cue's trimmed lines. Style starts afresh, so a tag left open ends with its cue. */
+export function parseSrtText(
+  lines: readonly string[],
+  line: number,
+  diagnostics: Diagnostics,
+): Pick<Cue, 'lines' | 'placement'> {
+  if (!lines.some((text) => /[<{]/.test(text))) return { lines: lines.map((text) => [{ text }]) };
+
+  const source = lines.join('\n');
+  const drop = (what: string): void => diagnostics.once('srt-markup-dropped', `${what} was dropped`, { line });
+  const builder = new LineBuilder();
+  const outerFonts: Look[] = [];
+  let look: Look = {};
+  let key: number | undefined;
+  let position = 0;
+  for (const match of source.matchAll(MARKUP)) {
+    builder.add(source.slice(position, match.index), look);
+    position = match.index + match[0].length;
+    const [, angleSlash, angleTag, attributes, braceSlash, braceTag, overrides] = match;
+    const tag = (angleTag ?? braceTag ?? 'font').toLowerCase();
+    const closes = Boolean(angleSlash ?? braceSlash);
+    if (overrides !== undefined) {
+      for (const override of overrides.slice(1).toLowerCase().split('\\')) {
+        key ??= keyOf(override);
+        look = { ...look, ...overrideLook(override, drop) };
+      }
+    } else if (tag === 'br') {
+      builder.add('\n', look);
+    } else if (tag !== 'font') {
+      look = { ...look, [switchOf(tag)]: !closes };
+    } else if (closes) {
+      const outer = outerFonts.pop();
+      look = { ...look, color: outer?.color, fontFamily: outer?.fontFamily };
+    } else {
+      refuseDeepNesting(outerFonts.push(look), line);
+      look = { ...look, ...fontLook(attributes ?? '', drop) };
+    }
+  }
+  builder.add(source.slice(position), look);
+  return { lines: builder.finish(), ...(key !== undefined && key !== 2 && { placement: keypadPlacement(key) }) };
+}
+
+function keyOf(override: string): number | undefined {
+  if (/^an[1-9]$/.test(override)) return Number(override.slice(2));
+  return /^a\d+$/.test(override) ? keyOfSsaAlignment(Number(override.slice(1))) : undefined;
+}
+
+function overrideLook(override: string, drop: (what: string) => void): Look {
+  if (/^[bius][01]$/.test(override)) return { [switchOf(override)]: override.endsWith('1') };
+  if (/^1?c$/.test(override)) return { color: undefined };
+  const bgr = /^1?c&h([\da-f]{1,6})&?$/.exec(override)?.[1];
+  if (bgr !== undefined) return { color: parseCssColor(bgr.padStart(6, '0').replace(/(..)(..)(..)/, '#$3$2$1')) };
+  if (keyOf(override) === undefined) drop(`the override tag \\${/^\d?[a-z]{0,12}/.exec(override)?.[0] ?? ''}`);
+  return {};
+}
+
+function fontLook(attributes: string, drop: (what: string) => void): Look {
+  let look: Look = {};
+  for (const [, name = '', written = ''] of attributes.matchAll(/\b([a-z]+)\s*=\s*("[^"]*"|'[^']*'|\S+)/gi)) {
+    const value = written.replace(/["'“”]/g, '').trim();
+    if (/^colou?r$/i.test(name)) {
+      const color = parseCssColor(value) ?? parseCssColor(`#${value}`);
+      if (color === undefined) drop(`the unknown colour ${excerpt(value)}`);
+      else look = { ...look, color };
+    } else if (/^face$/i.test(name) && value !== '') {
+      look = { ...look, fontFamily: value };
+    } else {
+      drop(`the ${name.toLowerCase()} of <font>`);
+    }
+  }
+  return look;
+}

@@ -1,0 +1,141 @@
+import type { Cue } from '../../model/cue.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { Subtitles } from '../../model/track.js';
+import type { ReadContext } from '../format.js';
+import { trimBlanks } from '../text/runs.js';
+import { excerpt, LineCursor, refuseTooManyCues, unifyLineEnds } from '../text/scan.js';
+import { parseSrtText } from './markup.js';
+import { looksLikeTiming, parseTiming, type Timing } from './timing.js';
+
+interface TextLine {
+  readonly text: string;
+  readonly number: number;
+  readonly afterBlank: boolean;
+}
+
+/** A line of times and everything up to the next one. The text before the first cue is a block without a heading. */
+interface Block {
+  readonly heading?: TextLine;
+  readonly timing?: Timing;
+  readonly counted: boolean;
+  readonly body: TextLine[];
+}
+
+const COUNTER = /^#?\d+\.?$/;
+// eslint-disable-next-line no-control-regex -- these are the characters to find
+const CONTROLS = /[\0-\x08\x0b\x0c\x0e-\x1f]/g;
+const OTHER_FORMAT = /^(?:WEBVTT\b|\[Script Info\]|<\?xml\s|Scenarist_SCC)/;
+
+/** SRT has no standard, and counters and blank lines cannot be trusted: only lines of times divide it into cues. */
+export function readSrt(text: string, { diagnostics }: ReadContext): Subtitles {
+  refuseTooManyCues(text, /\d[ \t]{0,9}(?:[-–—]{1,3} ?(?:>|&gt;)|→)/g);
+  const cues: Cue[] = [];
+  let lostCues = 0;
+  const lose = (line: TextLine, why: string): void => {
+    lostCues++;
+    diagnostics.warn('cue-unreadable', `${why}; dropped`, { line: line.number });
+  };
+
+  for (const { heading, timing, body } of blocksOf(text, diagnostics)) {
+    // A number after a blank line begins a cue whose times are missing, unless it is the first thing in this one.
+    const orphans = body.filter((line, index) => line.afterBlank && COUNTER.test(line.text) && (index > 0 || !heading));
+    const end = body.findIndex((line) => line === orphans[0] || (line.afterBlank && OTHER_FORMAT.test(line.text)));
+    const own = end === -1 ? body : body.slice(0, end);
+    if (heading && timing) cues.push(toCue(heading, timing, own, diagnostics));
+    else if (heading) lose(heading, `the times ${excerpt(heading.text)} cannot be read`);
+    else warnOfSkipped(own[0], 'before the first cue', diagnostics);
+    if (body[end] !== orphans[0]) warnOfSkipped(body[end], 'from a file of another format', diagnostics);
+    for (const orphan of orphans) lose(orphan, `cue ${excerpt(orphan.text)} has no times`);
+  }
+  return { format: 'srt', cues, lostCues };
+}
+
+function* blocksOf(text: string, diagnostics: Diagnostics): Generator<Block> {
+  let block: Block = { counted: true, body: [] };
+  for (const line of linesOf(text, diagnostics)) {
+    const timing = line.text.includes(':') ? parseTiming(line.text) : undefined;
+    if (!timing && !(line.text.includes(':') && looksLikeTiming(line.text))) {
+      block.body.push(line);
+      continue;
+    }
+    const counted = takeCounter(block, line, diagnostics);
+    yield block;
+    block = { heading: line, timing, counted, body: [] };
+  }
+  yield block;
+}
+
+/** The lines that hold something, trimmed. */
+function* linesOf(text: string, diagnostics: Diagnostics): Generator<TextLine> {
+  const cursor = new LineCursor(unifyLineEnds(text));
+  let afterBlank = true;
+  for (let raw = cursor.take(); raw !== undefined; raw = cursor.take()) {
+    const { number } = cursor;
+    // Where two files were joined, the first's Ctrl-Z or the second's byte-order mark stands before a counter.
+    // eslint-disable-next-line no-control-regex -- Ctrl-Z
+    const joint = raw.search(/[\x1a\ufeff]\ufeff?\d+[ \t]*$/);
+    for (const [index, part] of (joint === -1 ? [raw] : [raw.slice(0, joint), raw.slice(joint + 1)]).entries()) {
+      const printable = part.replace(CONTROLS, '');
+      if (printable !== part)
+        diagnostics.once('control-characters-dropped', 'control characters were dropped', { line: number });
+      const cleaned = trimBlanks(printable.replaceAll('\ufeff', ''));
+      const bare = cleaned.replace(/[\u200b\u200e\u200f\u202a-\u202e]/g, '').trim();
+      // Editors for right-to-left languages put direction marks on every line, times and counters included.
+      const structural = bare !== cleaned && (COUNTER.test(bare) || looksLikeTiming(bare));
+      if (bare !== '') yield { text: structural ? bare : cleaned, number, afterBlank: afterBlank || index > 0 };
+      afterBlank = bare === '';
+    }
+  }
+}
+
+/** Removes the next cue's counter from the end of `block`, and says whether there was one. */
+function takeCounter({ body, counted, heading }: Block, next: TextLine, diagnostics: Diagnostics): boolean {
+  const last = body.at(-1);
+  if (!last) return false;
+  const standsApart = last.afterBlank && !next.afterBlank;
+  if (COUNTER.test(last.text)) {
+    // With no blank line to tell by, a number is a counter only in a file that has counters.
+    const isCounter = standsApart || !heading || (counted && (last.afterBlank || !next.afterBlank));
+    if (isCounter) body.pop();
+    return isCounter;
+  }
+  if (standsApart && body.length > 1 && counted && heading) {
+    body.pop();
+    warnOfSkipped(last, 'in the place of a counter', diagnostics);
+    return true;
+  }
+  if (counted && heading && !next.afterBlank && /\d$/.test(last.text)) {
+    const message = `${excerpt(last.text)} may end in the next cue's counter, as where two files were joined; it was kept`;
+    diagnostics.warn('srt-counter-in-text', message, { line: last.number });
+  }
+  return false;
+}
+
+function warnOfSkipped(line: TextLine | undefined, where: string, diagnostics: Diagnostics): void {
+  if (line) diagnostics.warn('text-skipped', `text ${where} was skipped: ${excerpt(line.text)}`, { line: line.number });
+}
+
+function toCue(heading: TextLine, timing: Timing, body: readonly TextLine[], diagnostics: Diagnostics): Cue {
+  const line = heading.number;
+  const { start, end, rest, doubt } = timing;
+  const texts = body.map(({ text }) => text);
+  if (doubt !== undefined) diagnostics.once('srt-time-irregular', doubt, { line });
+  if (rest !== undefined && /^(?:[XY][12]|align|line|position|size|vertical|region) ?:/i.test(rest)) {
+    diagnostics.once('srt-markup-dropped', 'the position after the times was dropped', { line });
+  } else if (rest !== undefined) {
+    diagnostics.warn('srt-text-after-times', `${excerpt(rest)} follows the times and was kept as text`, { line });
+    texts.unshift(rest);
+  }
+  // In a double-spaced file a blank line follows the times too, and means nothing.
+  const detached = body[0]?.afterBlank ? undefined : body.find(({ afterBlank }) => afterBlank);
+  if (detached) {
+    const message = `${excerpt(detached.text)} follows a blank line and was kept as part of the cue before it`;
+    diagnostics.warn('srt-blank-line-in-cue', message, { line: detached.number });
+  }
+  if (texts.some((text) => /&(?:amp|lt|gt|quot|nbsp|#\d+);/.test(text))) {
+    diagnostics.once('srt-entity-kept', 'SRT has no escapes, so HTML entities such as &amp; were kept as text', {
+      line,
+    });
+  }
+  return { start, end, ...parseSrtText(texts, line, diagnostics), sourceLine: line };
+}
