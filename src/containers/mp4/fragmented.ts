@@ -14,14 +14,19 @@ export interface FragmentOptions {
   readonly standalone?: boolean;
 }
 
-/** A CMAF header: `ftyp`, and a `moov` with no samples and no duration. */
-export function writeInitSegment(format: SampleFormat & Pick<EncodedTrack, 'brands'>, labels: TrackLabels): Uint8Array {
+/** A CMAF header: `ftyp`, and a `moov` with no samples and no duration. `mediaStart` ticks are hidden by an edit. */
+export function writeInitSegment(
+  format: SampleFormat & Pick<EncodedTrack, 'brands'>,
+  labels: TrackLabels,
+  mediaStart = 0,
+): Uint8Array {
   const out = new ByteWriter(1024);
   writeBrands(out, 'ftyp', ['iso6', 'cmfc', 'dash', ...format.brands]);
   writeMovie(out, {
     format,
     labels,
     duration: 0,
+    mediaStart,
     writeSampleTables() {
       for (const type of ['stts', 'stsc', 'stsz', 'stco']) {
         writeFullBox(out, type, 0, 0, () => out.fill(0, type === 'stsz' ? 8 : 4));
@@ -36,25 +41,31 @@ export function writeInitSegment(format: SampleFormat & Pick<EncodedTrack, 'bran
   return out.finish();
 }
 
-/**
- * Makes a track's media segments, one a call and in order. A fragment has one description and CMAF allows it one
- * `traf`, so a segment holds a `moof` and `mdat` for each run of samples with one description.
- */
+/** Makes a text track's media segments, one a call and in order. */
 export function mediaSegmentWriter(
   timescale: number,
-  { origin = 0n, standalone = true }: FragmentOptions = {},
+  options?: FragmentOptions,
 ): (samples: readonly Sample[]) => Uint8Array {
+  const write = timedSegmentWriter(options);
+  return (samples) => write(timeSamples(samples, timescale));
+}
+
+/**
+ * As `mediaSegmentWriter`, for samples that are timed already. A fragment has one description and CMAF allows it one
+ * `traf`, so a segment holds a `moof` and `mdat` for each run of samples with one description.
+ */
+export function timedSegmentWriter({ origin = 0n, standalone = true }: FragmentOptions = {}): (
+  samples: readonly TimedSample[],
+) => Uint8Array {
   let sequence = 0;
   return (samples) => {
-    const timed = timeSamples(samples, timescale);
-    const out = new ByteWriter(136 + 8 * timed.length + dataSize(timed));
+    const out = new ByteWriter(136 + 16 * samples.length + dataSize(samples));
     if (standalone) writeBrands(out, 'styp', ['msdh', 'cmfs']);
-    for (const run of runsOf(timed, ({ description }) => description)) writeFragment(out, run, ++sequence, origin);
+    for (const run of runsOf(samples, ({ description }) => description)) writeFragment(out, run, ++sequence, origin);
     return out.finish();
   };
 }
 
-/** Every duration and size is in `trun`, since some players ignore the defaults of `tfhd` in text tracks. */
 function writeFragment(out: ByteWriter, run: [TimedSample, ...TimedSample[]], sequence: number, origin: bigint): void {
   const [{ start, description }] = run;
   const moofStart = out.length;
@@ -67,11 +78,7 @@ function writeFragment(out: ByteWriter, run: [TimedSample, ...TimedSample[]], se
         out.u32(SampleFlags.Independent);
       });
       writeFullBox(out, 'tfdt', 1, 0, () => out.u64(origin === 0n ? start : origin + BigInt(start)));
-      writeFullBox(out, 'trun', 0, Trun.DataOffset | Trun.Duration | Trun.Size, () => {
-        dataOffsetField = out.u32(run.length).length;
-        out.u32(0);
-        for (const { duration, data } of run) out.u32(duration).u32(data.length);
-      });
+      dataOffsetField = writeRun(out, run);
       writeSubSamples(out, run);
     });
   });
@@ -79,4 +86,23 @@ function writeFragment(out: ByteWriter, run: [TimedSample, ...TimedSample[]], se
     out.patch(dataOffsetField, 4, out.length - moofStart);
     for (const { data } of run) out.bytes(data);
   });
+}
+
+/**
+ * `trun` with every duration and size, since some players ignore the defaults of `tfhd` in text tracks.
+ * Returns where its data offset is to be filled in.
+ */
+function writeRun(out: ByteWriter, run: [TimedSample, ...TimedSample[]]): number {
+  const dataOffsetField = out.length + 16;
+  const pictureFields = run[0].picture ? Trun.Flags | Trun.CompositionOffset : 0;
+  writeFullBox(out, 'trun', run[0].picture ? 1 : 0, Trun.DataOffset | Trun.Duration | Trun.Size | pictureFields, () => {
+    out.u32(run.length).u32(0);
+    for (const { duration, data, picture } of run) {
+      out.u32(duration).u32(data.length);
+      if (!picture) continue;
+      out.u32(picture.sync ? SampleFlags.Independent : SampleFlags.Dependent | SampleFlags.NonSync);
+      out.s32(picture.compositionOffset);
+    }
+  });
+  return dataOffsetField;
 }

@@ -17,6 +17,8 @@ export interface MovieToWrite {
   readonly labels: TrackLabels;
   /** In ticks; 0 in an init segment. */
   readonly duration: number;
+  /** The media time, in ticks, that is shown first. */
+  readonly mediaStart?: number;
   /** Writes what follows `stsd` in `stbl`. */
   readonly writeSampleTables: () => void;
   /** Writes what follows `trak` in `moov`. */
@@ -49,6 +51,7 @@ export function writeMovie(out: ByteWriter, movie: MovieToWrite): void {
     });
     writeBox(out, 'trak', () => {
       writeTrackHeader(out, movie);
+      if (movie.mediaStart) writeEdit(out, movie.mediaStart);
       writeMedia(out, movie);
       writeUserData(out, movie.labels);
     });
@@ -81,6 +84,13 @@ function writeTrackHeader(out: ByteWriter, { format, duration }: MovieToWrite): 
     out.fill(0, 8).s16(geometry.layer).u16(0).u16(volume).u16(0);
     writeMatrix(out, geometry);
     out.u32(geometry.width * FIXED_ONE).u32(geometry.height * FIXED_ONE);
+  });
+}
+
+/** `elst` (8.6.6) with one edit, whose duration of 0 stands for all the fragments to come. */
+function writeEdit(out: ByteWriter, mediaStart: number): void {
+  writeBox(out, 'edts', () => {
+    writeFullBox(out, 'elst', 0, 0, () => out.u32(1).u32(0).u32(mediaStart).u32(FIXED_ONE));
   });
 }
 

@@ -11,6 +11,8 @@ export interface TimedSample {
   readonly data: Uint8Array;
   readonly description: number;
   readonly subSamples?: readonly number[] | undefined;
+  /** Video only: the presentation time less the decode time, and whether decoding can start here. */
+  readonly picture?: { readonly compositionOffset: number; readonly sync: boolean };
 }
 
 /** The field has 32 bits, but FFmpeg and others take the top one for a sign. */

@@ -5,6 +5,7 @@ import type { EncodedTrack } from '../../model/sample.js';
 import { toTicks } from '../../model/time.js';
 import { segmentsOf, type SegmentPlan } from '../../model/timeline.js';
 import type { OutputSetting } from './output.js';
+import { samePlan, SharedFolders } from './shared-folders.js';
 
 export interface FragmentsRequest {
   readonly track: TrackLabels & { readonly id: string };
@@ -48,19 +49,13 @@ export interface WrittenFragments {
   readonly averageBandwidth: number;
 }
 
-type Parts = Pick<WrittenFragments, 'init' | 'index' | 'segments'>;
+export type MeasuredSegment = Pick<WrittenSegment, 'size' | 'start' | 'duration'>;
 
-interface Claim {
-  readonly request: FragmentsRequest;
-  readonly written: Promise<WrittenFragments>;
-}
+type Parts = Pick<WrittenFragments, 'init' | 'index' | 'segments'>;
 
 /** Up to this many bytes, a single file's segments are kept while their index is made, rather than encoded twice. */
 const KEPT_BYTES = 16 * 1024 * 1024;
 const BATCH_BYTES = 256 * 1024;
-
-/** For each job, who has asked for which folder. */
-const claims = new WeakMap<object, Map<string, Claim>>();
 
 /**
  * Writes a track's segments. Outputs of one job that ask for the same thing share one copy. One that asks for the same
@@ -70,22 +65,9 @@ export function writeFragments(
   { job, sink }: Pick<OutputSetting, 'job' | 'sink'>,
   request: FragmentsRequest,
 ): Promise<WrittenFragments> {
-  const folders = claims.get(job) ?? new Map<string, Claim>();
-  claims.set(job, folders);
   const wanted = request.folder ?? `text/${request.track.id}/${request.encoded.codec}`;
-  for (let attempt = 1; ; attempt++) {
-    const folder = attempt === 1 ? wanted : `${wanted}-${attempt}`;
-    const claim = folders.get(folder);
-    if (claim && givesSameFiles(claim.request, request)) return claim.written;
-    if (claim) continue;
-    const written = writeFolder(sink, folder, request);
-    folders.set(folder, { request, written });
-    return written;
-  }
+  return folders.claim(job, wanted, request, (folder) => writeFolder(sink, folder, request));
 }
-
-export const samePlan = (a: SegmentPlan, b: SegmentPlan): boolean =>
-  a.timescale === b.timescale && a.edges.length === b.edges.length && a.edges.every((edge, at) => edge === b.edges[at]);
 
 const givesSameFiles = (a: FragmentsRequest, b: FragmentsRequest): boolean =>
   (a.origin ?? 0n) === (b.origin ?? 0n) &&
@@ -93,8 +75,10 @@ const givesSameFiles = (a: FragmentsRequest, b: FragmentsRequest): boolean =>
   samePlan(a.plan, b.plan) &&
   Buffer.compare(writeInitSegment(a.encoded, a.track), writeInitSegment(b.encoded, b.track)) === 0;
 
+const folders = new SharedFolders<FragmentsRequest, WrittenFragments>(givesSameFiles);
+
 export function measureBandwidth(
-  segments: readonly Pick<WrittenSegment, 'size' | 'duration'>[],
+  segments: readonly MeasuredSegment[],
   timescale: number,
 ): Pick<WrittenFragments, 'bandwidth' | 'averageBandwidth'> {
   const rate = (size: number, duration: number): number => Math.ceil((8 * size * timescale) / Math.max(duration, 1));
@@ -147,26 +131,45 @@ async function writeSeparateFiles(sink: OutputSink, folder: string, request: Fra
 
 async function writeSingleFile(sink: OutputSink, folder: string, request: FragmentsRequest): Promise<Parts> {
   const path = `${folder}/track.mp4`;
-  const measured: WrittenSegment[] = [];
+  const measured: MeasuredSegment[] = [];
   let kept: MadeSegment[] | undefined = [];
-  let offset = 0;
+  let total = 0;
   for (const segment of makeSegments(request)) {
-    measured.push({ path, offset, size: segment.data.length, start: segment.start, duration: segment.duration });
-    offset += segment.data.length;
-    if (offset > KEPT_BYTES) kept = undefined;
+    measured.push({ size: segment.data.length, start: segment.start, duration: segment.duration });
+    total += segment.data.length;
+    if (total > KEPT_BYTES) kept = undefined;
     kept?.push(segment);
   }
 
   const header = writeInitSegment(request.encoded, request.track);
-  const earliest = (request.origin ?? 0n) + BigInt(measured[0]?.start ?? 0);
-  const index = writeSegmentIndex(request.encoded.timescale, earliest, measured);
+  const { head, parts } = layOutSingleFile(path, header, request.encoded.timescale, request.origin ?? 0n, measured);
   const again = { ...request, progress: () => request.progress?.(1) };
-  await writeInBatches(sink, path, Buffer.concat([header, index]), kept ?? makeSegments(again));
-  return {
+  await writeInBatches(sink, path, head, kept ?? makeSegments(again));
+  return parts;
+}
+
+/** What comes before the segments in a single file, and where everything then lies. */
+export function layOutSingleFile(
+  path: string,
+  header: Uint8Array,
+  timescale: number,
+  origin: bigint,
+  measured: readonly MeasuredSegment[],
+): { head: Uint8Array; parts: Parts } {
+  const index = writeSegmentIndex(timescale, origin + BigInt(measured[0]?.start ?? 0), measured);
+  let end = header.length + index.length;
+  const parts = {
     init: { path, offset: 0, size: header.length },
     index: { path, offset: header.length, size: index.length },
-    segments: measured.map((segment) => ({ ...segment, offset: header.length + index.length + segment.offset })),
+    segments: measured.map(({ size, start, duration }) => ({
+      path,
+      offset: (end += size) - size,
+      size,
+      start,
+      duration,
+    })),
   };
+  return { head: Buffer.concat([header, index]), parts };
 }
 
 async function writeInBatches(

@@ -1,0 +1,212 @@
+import codecs from 'mux.js/lib/codecs/index.js';
+import { asBuffer } from '../../bytes/reader.js';
+import { ByteWriter } from '../../bytes/writer.js';
+import { toTicks } from '../../model/time.js';
+import { TS_CLOCK } from '../ts/clock.js';
+import type { Pes } from '../ts/demux.js';
+import { pidName } from '../ts/packet.js';
+import { programmeTime } from '../ts/programme.js';
+import { avcSampleEntry, type AvcConfiguration } from './sample-entries.js';
+import { parseSequenceParameters } from './sequence-parameters.js';
+import {
+  cannotRemux,
+  OpenSegment,
+  type Cut,
+  type RemuxSetting,
+  type TrackRemuxer,
+  type TrackSummary,
+} from './track.js';
+
+/** ITU-T H.264, Table 7-1. */
+const Nal = { Slice: 1, Idr: 5, SequenceSet: 7, PictureSet: 8, Delimiter: 9, Filler: 12 } as const;
+const typeOf = (unit: Uint8Array): number => (unit[0] ?? 0) & 0x1f;
+/** A slice whose first_mb_in_slice is 0. */
+const startsPicture = (unit: Uint8Array): boolean =>
+  typeOf(unit) >= Nal.Slice && typeOf(unit) <= Nal.Idr && (unit[1] ?? 0) >= 0x80;
+
+/** In 90 kHz ticks of programme time. */
+interface Stamps {
+  readonly pts: number;
+  readonly dts: number;
+}
+
+interface Picture extends Stamps {
+  readonly data: Uint8Array;
+  readonly sync: boolean;
+}
+
+/** H.264 in PES packets to samples, cut at the first key frame at or after each edge. */
+export class VideoRemuxer implements TrackRemuxer {
+  readonly cuts: Cut[] = [];
+  private readonly segment: OpenSegment;
+  private readonly splitter = new codecs.h264.NalByteStream();
+  private readonly keyFrames: ReadonlySet<number>;
+  private readonly lastEdge: number;
+  /** How many pictures last how long. */
+  private readonly durations = new Map<number, number>();
+  private units: Uint8Array[] = [];
+  /** The PES packets of the access unit that is arriving: one with a PTS, then any without. */
+  private arriving: (Stamps & { offset: number; payloads: Uint8Array[] }) | undefined;
+  /** The last picture, whose duration is not known until the next. */
+  private held: Picture | undefined;
+  private configuration: AvcConfiguration | undefined;
+  private parametersChange = false;
+  private mediaStart = 0;
+  private firstShown = 0;
+  private lastShown = 0;
+  private undecodable = 0;
+  private finished = false;
+
+  constructor(
+    private readonly pid: number,
+    private readonly setting: RemuxSetting,
+  ) {
+    const edges = setting.edges.map((edge) => toTicks(edge, TS_CLOCK));
+    this.segment = new OpenSegment(edges, this.cuts, setting.diagnostics);
+    this.lastEdge = edges.at(-1) ?? 0;
+    this.keyFrames = new Set(setting.programme.keyFrames.map((time) => toTicks(time, TS_CLOCK)));
+    this.splitter.on('data', (unit) => {
+      if (unit.length > 0 && typeOf(unit) !== Nal.Delimiter && typeOf(unit) !== Nal.Filler) this.units.push(unit);
+    });
+  }
+
+  push({ pts, dts, payload, offset }: Pes): void {
+    if (pts === undefined) {
+      this.arriving?.payloads.push(payload);
+      return;
+    }
+    this.takeAccessUnit();
+    const ticks = (stamp: number): number => toTicks(programmeTime(this.setting.programme, stamp, offset), TS_CLOCK);
+    this.arriving = { pts: ticks(pts), dts: ticks(dts ?? pts), offset, payloads: [payload] };
+  }
+
+  end(): TrackSummary {
+    this.takeAccessUnit();
+    const { diagnostics } = this.setting;
+    if (!this.configuration) {
+      const message = `${pidName(this.pid)} has no key frame with its parameter sets; is it scrambled?`;
+      throw diagnostics.error('media-undecodable', message);
+    }
+    if (this.undecodable > 0) {
+      const message = `${this.undecodable} pictures of ${pidName(this.pid)} come before its first key frame and cannot be decoded; left out`;
+      diagnostics.warn('media-frames-dropped', message);
+    }
+    const [usual = TS_CLOCK / 25] = [...this.durations].sort((a, b) => b[1] - a[1])[0] ?? [];
+    this.release(usual);
+    this.segment.close(this.lastShown + usual);
+    return summarize(this.configuration, this.parametersChange ? 'avc3' : 'avc1', usual, this.mediaStart);
+  }
+
+  private takeAccessUnit(): void {
+    const { arriving } = this;
+    this.arriving = undefined;
+    if (!arriving || this.finished) return;
+    const { pts, dts, offset, payloads } = arriving;
+    this.units = [];
+    this.splitter.push({ data: payloads.length === 1 && payloads[0] ? payloads[0] : Buffer.concat(payloads) });
+    this.splitter.flush();
+    const { units } = this;
+    if (units.length === 0) return;
+    const sync = this.keyFrames.has(pts) || units.some((unit) => typeOf(unit) === Nal.Idr);
+    if (!this.configuration && sync && pts >= 0) {
+      this.configuration = configurationOf(units);
+      [this.firstShown, this.mediaStart] = [pts, Math.max(-dts, 0)];
+    }
+    // In an open group, pictures that are shown before the key frame refer to the group before it.
+    if (!this.configuration || pts < this.firstShown) {
+      this.undecodable++;
+      return;
+    }
+    this.inspect(units, this.configuration, offset);
+    this.finished = this.held !== undefined && (sync ? pts : dts) >= this.lastEdge && this.isCutShort();
+    if (!this.finished) this.hold({ pts, dts, sync, data: withLengths(units) });
+  }
+
+  private isCutShort(): boolean {
+    return this.lastEdge < toTicks(this.setting.programme.duration, TS_CLOCK);
+  }
+
+  private inspect(units: readonly Uint8Array[], { sequenceSets, parameters }: AvcConfiguration, offset: number): void {
+    this.parametersChange ||= units.some(
+      (unit) => typeOf(unit) === Nal.SequenceSet && !sequenceSets.some((set) => asBuffer(set).equals(unit)),
+    );
+    const fields = parameters.progressive && !this.parametersChange ? 1 : 2;
+    if (units.filter(startsPicture).length <= fields) return;
+    const message = `${pidName(this.pid)} has pictures without a timestamp of their own; each shares the one before`;
+    this.setting.diagnostics.once('media-timestamps-missing', message, { offset });
+  }
+
+  private hold(picture: Picture): void {
+    // Across a splice, the decode times of the two sides may overlap.
+    const dts = Math.max(picture.dts, (this.held?.dts ?? -Infinity) + 1);
+    if (this.held) this.release(dts - this.held.dts);
+    if (picture.sync && (!this.held || picture.pts > this.lastShown)) this.segment.offerCut(picture.pts);
+    this.lastShown = Math.max(this.lastShown, picture.pts);
+    this.held = { ...picture, dts };
+  }
+
+  private release(duration: number): void {
+    if (!this.held) return;
+    const { pts, dts, data, sync } = this.held;
+    const picture = { compositionOffset: pts - dts, sync };
+    if (Math.max(duration, Math.abs(pts - dts), this.mediaStart) >= 2 ** 31) {
+      throw cannotRemux(`the timestamps of ${pidName(this.pid)} jump by hours`, this.setting.diagnostics);
+    }
+    this.durations.set(duration, (this.durations.get(duration) ?? 0) + 1);
+    this.segment.add({ start: dts + this.mediaStart, duration, data, description: 0, picture });
+  }
+}
+
+function configurationOf(units: readonly Uint8Array[]): AvcConfiguration | undefined {
+  const sets = (type: number, most: number): Uint8Array[] =>
+    units.filter((unit) => typeOf(unit) === type && unit.length <= 0xffff).slice(0, most);
+  const [first, ...others] = sets(Nal.SequenceSet, 31);
+  const pictureSets = sets(Nal.PictureSet, 255);
+  const parameters = first && parseSequenceParameters(first);
+  if (!parameters || pictureSets.length === 0) return undefined;
+  return { parameters, sequenceSets: [first, ...others], pictureSets };
+}
+
+function withLengths(units: readonly Uint8Array[]): Uint8Array {
+  const out = new ByteWriter(units.reduce((sum, unit) => sum + 4 + unit.length, 0));
+  for (const unit of units) out.u32(unit.length).bytes(unit);
+  return out.finish();
+}
+
+/** At some 1001 rates a frame is not a whole number of ticks, so the nearest rate is taken. */
+function frameRateOf(ticks: number): string {
+  if (TS_CLOCK % ticks === 0) return String(TS_CLOCK / ticks);
+  const nominal = Math.round((1.001 * TS_CLOCK) / ticks);
+  if (Math.abs((1.001 * TS_CLOCK) / nominal - ticks) < 1) return `${nominal * 1000}/1001`;
+  const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
+  return `${TS_CLOCK / divisor(TS_CLOCK, ticks)}/${ticks / divisor(TS_CLOCK, ticks)}`;
+}
+
+function summarize(
+  configuration: AvcConfiguration,
+  codec: string,
+  frameTicks: number,
+  mediaStart: number,
+): TrackSummary {
+  const { width, height, sar } = configuration.parameters;
+  const profileAndLevel = asBuffer(configuration.sequenceSets[0]).toString('hex', 1, 4);
+  const shownWidth = Math.min(Math.round((width * sar[0]) / sar[1]), 0xffff);
+  return {
+    facts: {
+      kind: 'video',
+      codecs: `${codec}.${profileAndLevel}`,
+      width,
+      height,
+      frameRate: frameRateOf(frameTicks),
+      sar: sar.join(':'),
+    },
+    format: {
+      codec,
+      handler: 'vide',
+      descriptions: [avcSampleEntry(codec, configuration)],
+      timescale: TS_CLOCK,
+      geometry: { width: shownWidth, height, x: 0, y: 0, layer: 0 },
+    },
+    mediaStart,
+  };
+}
