@@ -1,6 +1,6 @@
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 
-const DAMAGE = new Set(['truncated', 'box-invalid', 'mp4-box-missing', 'mp4-invalid']);
+const DAMAGE = new Set(['truncated', 'box-invalid', 'mp4-box-missing', 'mp4-invalid', 'sidx-invalid']);
 
 /** Whether the bytes are at fault, rather than the storage, a limit or cuepack. */
 export const isDamage = (error: unknown): error is CuepackError =>
@@ -9,7 +9,7 @@ export const isDamage = (error: unknown): error is CuepackError =>
 /** Turns damage into a warning that says what is lost by it. Any other error goes on. */
 export function reportDamage(error: unknown, consequence: string, diagnostics: Diagnostics): void {
   if (!isDamage(error)) throw error;
-  diagnostics.warn('mp4-damaged', `${error.message}; ${consequence}`, { offset: error.offset });
+  diagnostics.once('mp4-damaged', `${error.message}; ${consequence}`, { offset: error.offset });
 }
 
 export const invalid = (message: string, offset: number): CuepackError =>

@@ -13,12 +13,6 @@ export { nalLengthSize } from './sample-entry.js';
 export { readSegmentIndex, type SegmentIndex } from './segment-index.js';
 export { readStoredTrack } from './stored-track.js';
 
-const FIRST_BOXES = new Set(['ftyp', 'styp', 'moov', 'moof', 'sidx', 'emsg', 'prft', 'mdat', 'free', 'skip', 'wide']);
-
-/** Whether a file that starts with `head` is MP4, 3GP or QuickTime. Text has no box size that starts with a 0 byte. */
-export const looksLikeMp4 = (head: Uint8Array): boolean =>
-  FIRST_BOXES.has(Buffer.from(head.subarray(4, 8)).toString('latin1')) && (head[0] === 0 || head[4] === 0x6d);
-
 /** Reads a file's or an init segment's `moov`, wherever it lies, and nothing else. */
 export function openMp4(input: ByteSource | Mp4Part, diagnostics: Diagnostics): Promise<Mp4File> {
   const part = 'source' in input ? input : { source: input };

@@ -1,3 +1,4 @@
+import { asBuffer } from '../../bytes/reader.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Sample, StoredTrack } from '../../model/sample.js';
@@ -6,6 +7,7 @@ import { editTolerance, lastStartingBy, showingsOf, type Showing } from './edits
 import type { Mp4Track } from './movie.js';
 import type { SampleRecord } from './sample-run.js';
 import { sampleRuns, type Mp4File, type SampleRun, type Segments } from './walk.js';
+import type { SourceWindow } from './window.js';
 
 export interface StoredTrackOptions {
   /** The media segments that follow an init segment. */
@@ -39,15 +41,15 @@ export async function readStoredTrack(
     options.onRun?.(run);
     origin ??= defaultOrigin(run.base, track, diagnostics);
     const base = Number(run.base - origin);
+    const about = diagnostics.about(run.window.source.name);
+    const load = sampleLoader(run.window);
     for (const record of run.samples) {
       spend(record.size);
-      const about = diagnostics.about(run.window.source.name);
       const ticks = base + record.decodeTime + record.compositionOffset;
       samples.push({
         start: fromTicks(ticks, timescale),
         end: fromTicks(ticks + record.duration, timescale),
-        // A copy, since a view would keep the media around it in memory.
-        data: Buffer.from(await run.window.read(record.offset, record.size)),
+        data: await load(record),
         description: descriptionOf(record, track, about),
         ...(record.subSamples && { subSamples: subSamplesOf(record, about) }),
       });
@@ -57,6 +59,19 @@ export async function readStoredTrack(
   const shown = applyEdits(samples, showings, fromTicks(origin ?? 0n, timescale), editTolerance(file), spend);
   warnOfHidden(samples, shown, track, diagnostics);
   return { codec, handler, descriptions, timescale, geometry, samples: shown };
+}
+
+/** Loads a run's samples in order. Some writers give each sample an `mdat` of its own, and do not count its header. */
+function sampleLoader(window: SourceWindow): (record: SampleRecord) => Promise<Uint8Array> {
+  let uncounted = 0;
+  return async ({ offset, size }) => {
+    const data = asBuffer(await window.read(offset + uncounted, size + 8));
+    const wrapped =
+      data.length === size + 8 && data.readUInt32BE(0) === size + 8 && data.toString('latin1', 4, 8) === 'mdat';
+    if (wrapped) uncounted += 8;
+    // A copy, since a view would keep the media around it in memory.
+    return Buffer.from(wrapped ? data.subarray(8) : data.subarray(0, size));
+  };
 }
 
 function budget(track: Mp4Track, diagnostics: Diagnostics): (bytes: number) => void {

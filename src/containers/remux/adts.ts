@@ -12,7 +12,7 @@ export interface AdtsReading {
 class EmptyFrame extends Error {}
 
 /** Splits the payloads of an ADTS stream's PES packets into frames. */
-export function adtsSplitter(): (payload: Uint8Array) => AdtsReading {
+export function adtsSplitter(): (payload: Uint8Array, whole: boolean) => AdtsReading {
   const stream = new AdtsStream();
   let frames: AdtsFrame[] = [];
   let damaged = false;
@@ -22,7 +22,7 @@ export function adtsSplitter(): (payload: Uint8Array) => AdtsReading {
     if (frame.data.length === 0) throw new EmptyFrame();
     frames.push(frame);
   });
-  return (payload) => {
+  return (payload, whole) => {
     [frames, damaged] = [[], false];
     try {
       stream.push({ type: 'audio', data: payload });
@@ -31,6 +31,7 @@ export function adtsSplitter(): (payload: Uint8Array) => AdtsReading {
       stream.reset();
       damaged = true;
     }
+    if (!whole) stream.reset();
     // mux.js copies a payload only to join it to what was left of the one before.
     return { frames, damaged, carried: frames[0] !== undefined && frames[0].data.buffer !== payload.buffer };
   };

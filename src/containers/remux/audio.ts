@@ -33,8 +33,8 @@ export class AudioRemuxer implements TrackRemuxer {
     private readonly setting: RemuxSetting,
   ) {}
 
-  push({ pts, payload, offset }: Pes): void {
-    const { frames, carried, damaged } = this.split(payload);
+  push({ pts, payload, offset, whole }: Pes): void {
+    const { frames, carried, damaged } = this.split(payload, whole);
     const { programme, diagnostics } = this.setting;
     if (damaged && this.line) {
       diagnostics.once('media-audio-damaged', `${pidName(this.pid)} has bytes that are not AAC; skipped`, { offset });

@@ -1,0 +1,32 @@
+import type { Mp4File, Mp4Track } from '../../containers/mp4/read.js';
+import type { Choice } from '../../formats/selection.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { Subtitles } from '../../model/track.js';
+import { isTextTrack, languageOfTrack, readTextTrack } from './mp4-text.js';
+
+export interface Mp4Choice extends Choice {
+  read(): Subtitles | Promise<Subtitles>;
+}
+
+const chapterTracksOf = (file: Mp4File): Set<number> => new Set(file.tracks.flatMap((track) => track.chapterTracks));
+
+/** The text tracks, less those that hold chapter titles. */
+export function subtitleTracks(file: Mp4File): Mp4Track[] {
+  const chapters = chapterTracksOf(file);
+  return file.tracks.filter((track) => isTextTrack(track) && !chapters.has(track.id));
+}
+
+export function trackChoice(file: Mp4File, track: Mp4Track, diagnostics: Diagnostics): Mp4Choice {
+  const codec = track.codec.replace(/[^\x20-\x7e]/g, '?');
+  return {
+    select: String(track.id),
+    summary: [codec, languageOfTrack(track), track.role, track.label].filter(Boolean).join(', '),
+    read: () => readTextTrack(file, track, diagnostics),
+  };
+}
+
+/** The CEA-608 and 708 channels in the file's video and caption tracks. */
+export async function captionChoices(file: Mp4File, diagnostics: Diagnostics): Promise<Mp4Choice[]> {
+  if (file.tracks.every((track) => isTextTrack(track) || track.handler === 'soun')) return [];
+  return (await import('./captions-mp4.js')).listMp4Captions(file, diagnostics);
+}
