@@ -4,20 +4,26 @@ import type { Subtitles } from '../model/track.js';
 import type { ReadContext } from './format.js';
 import { decodeText } from './text/decode.js';
 import { excerpt } from './text/scan.js';
-import { UNSUPPORTED_BINARY, UNSUPPORTED_TEXT } from './text/unsupported.js';
+import { UNSUPPORTED_BINARY, UNSUPPORTED_TEXT, type Marked } from './text/unsupported.js';
 
 type Reader<Input> = (input: Input, context: ReadContext) => Subtitles | Promise<Subtitles>;
 
-type Format = { readonly name: string; readonly mark: RegExp } & (
-  { readonly text: () => Promise<Reader<string>> } | { readonly binary: () => Promise<Reader<Uint8Array>> }
-);
+interface TextFormat extends Marked {
+  readonly text: () => Promise<Reader<string>>;
+}
+
+interface BinaryFormat extends Marked {
+  readonly binary: () => Promise<Reader<Uint8Array>>;
+}
+
+const isText = (format: Marked): format is TextFormat => 'text' in format;
 
 /**
  * A binary format's mark is matched against the first bytes. Of the text formats, the one whose mark comes first in
  * the file wins, and then the one listed first: so a title line does no harm, and nor does a cue that quotes a mark.
  */
 // prettier-ignore
-const FORMATS: readonly Format[] = [
+const FORMATS: readonly (TextFormat | BinaryFormat)[] = [
   { name: 'EBU STL', mark: /^[^]{3}STL\d\d\.\d\d/i, binary: async () => (await import('./stl/read.js')).readStl },
   { name: 'SRT', mark: /^[ \t]*(?:\d+[ \t]+)?-?\d+ ?:[\d:,. \t]{2,40}(?:[-–—]{1,3} ?(?:>|&gt;)|→)/m, text: async () => (await import('./srt/read.js')).readSrt },
   { name: 'WebVTT', mark: /^[ \t]*WEBVTT/im, text: async () => (await import('./webvtt/read.js')).readWebVtt },
@@ -51,15 +57,15 @@ export async function readSubtitles(data: Uint8Array, context: ReadContext): Pro
   const text = withoutPadding(await decodeText(data, context));
   const content = text.trimStart();
   if (content === '') return { format: 'empty', cues: [] };
-  const textFormats = [...UNSUPPORTED_TEXT, ...FORMATS.filter((format) => 'text' in format)];
+  const textFormats = [...UNSUPPORTED_TEXT, ...FORMATS.filter(isText)];
   const format = firstMarked(textFormats, content.slice(0, HEAD_LENGTH)) ?? firstMarked(textFormats, content);
   if (!format) throw diagnostics.error('format-unknown', `${describeUnknown(content, context)}; ${SUPPORTED}`);
-  if (!('text' in format)) throw unsupported(format.name);
+  if (!isText(format)) throw unsupported(format.name);
   return (await format.text())(text, context);
 }
 
-function firstMarked<T extends { readonly mark: RegExp }>(formats: readonly T[], text: string): T | undefined {
-  let first: T | undefined;
+function firstMarked(formats: readonly Marked[], text: string): Marked | undefined {
+  let first: Marked | undefined;
   let position = Infinity;
   for (const format of formats) {
     const found = text.search(format.mark);

@@ -1,12 +1,12 @@
-/** A kind of file that people mistake for one that cuepack reads, so that the refusal can name it. */
-export interface UnsupportedFormat {
+/** A kind of file and what it is known by. Those here are mistaken for what cuepack reads, so a refusal names them. */
+export interface Marked {
   readonly name: string;
   readonly mark: RegExp;
 }
 
 /* eslint-disable no-control-regex -- magic numbers are made of control bytes */
 /** Matched against the first bytes, read as Latin-1. */
-export const UNSUPPORTED_BINARY: readonly UnsupportedFormat[] = [
+export const UNSUPPORTED_BINARY: readonly Marked[] = [
   { name: 'a gzip archive (unpack it first)', mark: /^\x1f\x8b/ },
   { name: 'a RAR, 7z, xz or bzip2 archive (unpack it first)', mark: /^(?:Rar!\x1a|7z\xbc\xaf|\xfd7zXZ|BZh\d1AY)/ },
   { name: 'a zip archive or an Office document', mark: /^(?:PK\x03\x04|\xd0\xcf\x11\xe0)/ },
@@ -23,7 +23,7 @@ export const UNSUPPORTED_BINARY: readonly UnsupportedFormat[] = [
 /* eslint-enable no-control-regex */
 
 /** Matched against decoded text from its first visible character. */
-export const UNSUPPORTED_TEXT: readonly UnsupportedFormat[] = [
+export const UNSUPPORTED_TEXT: readonly Marked[] = [
   { name: 'MicroDVD', mark: /^\{\d+\}\{\d*\}/ },
   { name: 'MPL2', mark: /^\[\d+\]\[\d*\]/ },
   { name: 'SAMI', mark: /^<SAMI[\s>]/i },
