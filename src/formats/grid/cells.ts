@@ -22,8 +22,7 @@ export const PLAIN: RunStyle = {};
 const KEYS = ['color', 'background', 'italic', 'underline', 'blink'] as const;
 const alike = (a: RunStyle, b: RunStyle): boolean => a === b || KEYS.every((key) => a[key] === b[key]);
 
-export const isVisible = (cell: Cell | undefined): cell is Cell =>
-  cell !== undefined && cell.char !== ' ' && cell.char !== '';
+export const isVisible = (cell: Cell | undefined): boolean => cell !== undefined && cell.char !== ' ';
 
 /**
  * Cells as runs, without the blanks at either end. Control codes take cells too, so the blanks between two words count
@@ -38,8 +37,8 @@ export function lineOf(cells: readonly (Cell | undefined)[]): Line {
   };
   let gap = false;
   for (const cell of cells) {
-    if (!isVisible(cell)) {
-      gap ||= cell?.char !== '';
+    if (!cell || !isVisible(cell)) {
+      gap = true;
       continue;
     }
     const before = runs.at(-1)?.style;

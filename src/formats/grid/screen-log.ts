@@ -44,15 +44,19 @@ export class ScreenLog {
 
   /** A character is written straight to the screen. It joins the cue of the last change, unless there was a pause. */
   type(time: Flicks): void {
-    const paused = this.changed === undefined || time - this.changed > PAUSE || time < this.changed;
-    if (paused || (!this.typed && this.look().length === 0)) this.cut(time);
+    if (this.paused(time) || (!this.typed && this.look().length === 0)) this.cut(time);
     this.changed = time;
     this.typed = true;
   }
 
+  /** More arrives of the change that the last cut began, or after a pause a change of its own. */
+  amend(time: Flicks): void {
+    if (this.paused(time)) this.cut(time);
+  }
+
   /** The cursor jumps, so what follows may overwrite what has just been typed. */
   jump(time: Flicks): void {
-    if (this.typed) this.cut(time);
+    if (this.typed || this.paused(time)) this.cut(time);
   }
 
   /** Ends what is still showing, at the end of the programme if that is known. */
@@ -68,6 +72,10 @@ export class ScreenLog {
   read(diagnostics: Diagnostics): readonly Cue[] {
     for (const [code, { message, line }] of this.notes) diagnostics.once(code, message, { line });
     return this.cues;
+  }
+
+  private paused(time: Flicks): boolean {
+    return this.changed === undefined || time - this.changed > PAUSE || time < this.changed;
   }
 
   private record(until: Flicks | undefined): void {

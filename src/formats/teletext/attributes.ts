@@ -1,4 +1,5 @@
-import { rgba, type Rgba } from '../../model/cue.js';
+import { rgba, type Rgba, type RunStyle } from '../../model/cue.js';
+import { PLAIN } from '../grid/cells.js';
 
 /** Spacing attributes (EN 300 706, 12.2): each takes a cell and shows as a space. Codes 0 to 7 set the text colour. */
 export const Attribute = {
@@ -26,4 +27,26 @@ export function nearestColour(color: Rgba): number {
   const brightest = Math.max(...channels);
   if (brightest < 64) return Colour.Black;
   return channels.reduce((bits, channel, index) => (channel > brightest * 0.55 ? bits | (1 << index) : bits), 0);
+}
+
+/** The style that the attributes so far have set in a row. White on black is the player's own, and is left unsaid. */
+export class RowAttributes {
+  style: RunStyle = PLAIN;
+  doubleHeight = false;
+  private colour: number = Colour.White;
+  private background: number = Colour.Black;
+  private flash = false;
+
+  apply(code: number): void {
+    if (code <= Colour.White) this.colour = code;
+    else if (code === Attribute.NewBackground) this.background = this.colour;
+    else if (code === Attribute.BlackBackground) this.background = Colour.Black;
+    else if (code === Attribute.Flash || code === Attribute.Steady) this.flash = code === Attribute.Flash;
+    else if (code === Attribute.DoubleHeight || code === Attribute.DoubleSize) this.doubleHeight = true;
+    this.style = {
+      ...(this.colour !== Colour.White && { color: toRgba(this.colour) }),
+      ...(this.background !== Colour.Black && { background: toRgba(this.background) }),
+      ...(this.flash && { blink: true }),
+    };
+  }
 }

@@ -17,7 +17,7 @@ const CYRILLIC_G2 = ` ¡¢£$¥ § ‘“«←↑→↓${G2_SIGNS}Łłß⅛⅜�
 const GREEK_G2 = ' ab£ehi§:‘“k←↑→↓°±²³xmnp÷’”t¼½¾x ˋˊˆ˜ˉ˘˙¨.˚ˏˍ˝˛ˇ?¹®©™♪€‰αΊΎΏ⅛⅜⅝⅞CDFGJLQRSUVWYZΆΉcdfgjlqrsuvwyzΈ■';
 
 /** The combining marks of G2's column 4, which ISO 6937 shares. Place 9 is its older umlaut. */
-export const DIACRITICS = ' \u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u0308\u030a\u0327\u0332\u030b\u0328\u030c';
+export const DIACRITICS = ' \u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u0308\u030a\u0327\u0331\u030b\u0328\u030c';
 
 const NATIONAL_PLACES = '#¤@[\\]^_`{|}~';
 

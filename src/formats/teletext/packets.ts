@@ -14,13 +14,24 @@ export interface Packet {
 export const PacketNumber = { Header: 0, Characters: 26, PageDesignation: 28, MagazineDesignation: 29 } as const;
 
 /** Modes of the triplets in packet 26 (12.3). Modes from `G0` up add a diacritical mark. */
-export const Mode = { RowColour: 0x01, SetRow: 0x04, PlainG0: 0x09, G2: 0x0f, G0: 0x10, End: 0x1f } as const;
+export const Mode = {
+  RowColour: 0x01,
+  SetRow: 0x04,
+  HeaderRow: 0x07,
+  PlainG0: 0x09,
+  G2: 0x0f,
+  G0: 0x10,
+  End: 0x1f,
+} as const;
 
 /** In a triplet, addresses from here up name rows, and those below name columns. */
 export const ROW_ADDRESS = 40;
 export const TRIPLETS_PER_PACKET = 13;
 export const COLUMNS = 40;
 export const LAST_ROW = 23;
+
+/** The rows that hold text, without the header. */
+export const PAGE_GRID = { columns: COLUMNS, rows: LAST_ROW };
 
 const EBU_DATA = 0x10;
 const Unit = { Teletext: 0x02, Subtitle: 0x03, Stuffing: 0xff } as const;
