@@ -1,0 +1,38 @@
+import { listProgrammes, readPes } from '../../containers/ts/demux.js';
+import { probeProgramme, programmeTime, type TsProgramme } from '../../containers/ts/programme.js';
+import type { ElementaryStream } from '../../containers/ts/tables.js';
+import type { ReadContext } from '../../formats/format.js';
+import { ZERO, type Flicks } from '../../model/time.js';
+import { acrossStreams, type TextChoice } from './captions.js';
+
+/** Finds the text in the PES payloads of one elementary stream. */
+export interface StreamDecoder {
+  push(payload: Uint8Array, time: Flicks): void;
+  finish(programmeEnd: Flicks): TextChoice[];
+}
+
+/** Decodes the streams that `carries` picks, in every programme of a transport stream, each in its programme's time. */
+export async function decodeStreams(
+  { source, diagnostics }: ReadContext,
+  carries: (stream: ElementaryStream) => boolean,
+  decoderFor: (stream: ElementaryStream) => StreamDecoder,
+): Promise<TextChoice[]> {
+  const streams = new Map<number, { programme: TsProgramme; decoder: StreamDecoder; time: Flicks }>();
+  for (const map of await listProgrammes(source)) {
+    if (!map.streams.some(carries)) continue;
+    const programme = await probeProgramme(source, { programme: map.number }, diagnostics);
+    for (const stream of programme.streams.filter(carries)) {
+      if (!streams.has(stream.pid)) streams.set(stream.pid, { programme, decoder: decoderFor(stream), time: ZERO });
+    }
+  }
+  if (streams.size === 0) return [];
+  for await (const { pid, pts, offset, payload } of readPes(source, streams.keys(), diagnostics)) {
+    const stream = streams.get(pid);
+    if (!stream) continue;
+    if (pts !== undefined) stream.time = programmeTime(stream.programme, pts, offset);
+    stream.decoder.push(payload, stream.time);
+  }
+  return acrossStreams(
+    new Map([...streams].map(([pid, { decoder, programme }]) => [pid, decoder.finish(programme.duration)])),
+  );
+}
