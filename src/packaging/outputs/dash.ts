@@ -1,0 +1,24 @@
+import { CuepackError } from '../../model/diagnostics.js';
+import type { DashOptions } from './dash-options.js';
+import { hasSidecar } from './dash/sidecars.js';
+import { openStandAlone } from './dash/stand-alone.js';
+import type { OpenOutput } from './output.js';
+
+export const openOutput: OpenOutput<DashOptions> = async (options, setting) => {
+  refuseContradictions(options);
+  if (options.attach === undefined) return openStandAlone(options, setting);
+  const { openAttached } = await import('./dash/attached.js');
+  return openAttached(options.attach, options, setting);
+};
+
+function refuseContradictions(options: DashOptions): void {
+  const binary = options.codecs.find((codec) => !hasSidecar(codec));
+  if (options.layout === 'sidecar' && binary !== undefined) {
+    const message = `${binary} has no sidecar form; use the single-file layout, or wvtt or stpp`;
+    throw new CuepackError('job-invalid', message);
+  }
+  const idle = (['skipPeriods', 'textBaseUrl', 'titleBaseUrl'] as const).find((field) => options[field]?.length);
+  if (options.attach === undefined && idle !== undefined) {
+    throw new CuepackError('job-invalid', `${idle} has a meaning only where there is an MPD to attach to`);
+  }
+}
