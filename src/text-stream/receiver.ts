@@ -1,0 +1,138 @@
+import { asBuffer } from '../bytes/reader.js';
+import { add, fromTicks, toTicks, type Flicks } from '../model/time.js';
+import type { IndexedDescription, TextConfig } from './config.js';
+import { DescriptionWindow, IN_BAND_INDICES } from './description-window.js';
+import { FragmentAssembler, type AssembledSample } from './fragments.js';
+import { readTtus, TtuType, type DescriptionUnit, type FoundTtu, type SampleUnit } from './ttu.js';
+
+/** Whole TTUs that came under one time stamp, which is that of the first sample among them: a PES or RTP payload. */
+export interface TimedChunk {
+  readonly time: Flicks;
+  readonly data: Uint8Array;
+}
+
+export interface ReceivedSample {
+  readonly time: Flicks;
+  /** Absent while fragments are missing. */
+  assembled?: AssembledSample;
+  /** The description that its index named when it came. */
+  description?: IndexedDescription;
+  fragments?: FragmentAssembler;
+  /** Whether descriptions came with it, as they do where a segment begins. */
+  readonly followsDescription: boolean;
+}
+
+export interface StreamFault {
+  readonly code: string;
+  readonly message: string;
+  /** Of ISO/IEC 14496-17. */
+  readonly clause: string;
+  readonly time: Flicks;
+}
+
+/** What one unit did to the receiver. */
+export interface Receipt {
+  readonly found: FoundTtu;
+  /** The sample to which it added its body; a repeat adds nothing. */
+  readonly sample?: ReceivedSample;
+  /** For a description: those that it invalidated, and the size of all that are valid with it. */
+  readonly discarded?: readonly IndexedDescription[];
+  readonly descriptionBytes?: number;
+}
+
+/** Takes a stream's units as they come, in spite of repeats, reordered fragments, reserved types and damage. */
+export class StreamReceiver {
+  readonly window: DescriptionWindow;
+  readonly faults: StreamFault[] = [];
+  /** Every description that became valid, in order. */
+  readonly descriptions: IndexedDescription[];
+  private readonly byTick = new Map<number, ReceivedSample>();
+  private describedAt?: Flicks;
+
+  /** With a `contentId`, units of any other are skipped (3GPP TS 26.430). */
+  constructor(
+    private readonly config: Pick<TextConfig, 'durationClock' | 'descriptions'>,
+    private readonly contentId?: number,
+  ) {
+    this.window = new DescriptionWindow(config.descriptions);
+    this.descriptions = [...config.descriptions];
+  }
+
+  /** The samples so far, in order of time. */
+  get samples(): ReceivedSample[] {
+    return [...this.byTick.values()].sort((a, b) => a.time - b.time);
+  }
+
+  receive(chunk: TimedChunk): Receipt[] {
+    const { durationClock } = this.config;
+    const receipts: Receipt[] = [];
+    let elapsed = 0;
+    // The fragmented sample that this chunk has finished, of which repeats may still follow.
+    let finished: ReceivedSample | undefined;
+    for (const found of readTtus(chunk.data)) {
+      const { unit, fault } = found;
+      const time = add(chunk.time, fromTicks(elapsed, durationClock));
+      if (fault) this.fault('ttu-invalid', `${fault}; skipped`, '7.4.2', time);
+      if (!unit || (this.contentId !== undefined && unit.contentId !== this.contentId)) receipts.push({ found });
+      else if (unit.type === TtuType.Description) {
+        receipts.push({ found, discarded: this.describe(unit, time), descriptionBytes: this.window.inBandBytes });
+      } else if (unit.type !== TtuType.WholeSample && finished?.fragments?.repeats(unit)) receipts.push({ found });
+      else {
+        const sample = this.sampleAt(time);
+        receipts.push(this.addTo(sample, unit) ? { found, sample } : { found });
+        if (unit.type === TtuType.WholeSample || sample.assembled) {
+          elapsed += unit.duration;
+          finished = sample;
+        } else finished = undefined;
+      }
+    }
+    return receipts;
+  }
+
+  private sampleAt(time: Flicks): ReceivedSample {
+    const tick = toTicks(time, Math.max(this.config.durationClock, 1000));
+    const sample = this.byTick.get(tick) ?? { time, followsDescription: this.describedAt === time };
+    this.byTick.set(tick, sample);
+    return sample;
+  }
+
+  /** Whether the unit was new. */
+  private addTo(sample: ReceivedSample, unit: SampleUnit): boolean {
+    // A repeat may find the description that the first copy came too early for.
+    if ('index' in unit) sample.description ??= this.window.get(unit.index);
+    if (unit.type === TtuType.WholeSample) {
+      const before = sample.assembled;
+      if (before && asBuffer(unit.body).equals(before.sample.body)) return false;
+      if (before && before.sample.body.length > 0) {
+        this.fault('ttu-time-reused', 'two different samples have one time; the second is skipped', '5.1', sample.time);
+        return false;
+      }
+      sample.assembled = { sample: unit, index: unit.index, duration: unit.duration };
+      return true;
+    }
+    if (sample.assembled || !(sample.fragments ??= new FragmentAssembler()).add(unit)) return false;
+    sample.assembled = sample.fragments.whole();
+    return true;
+  }
+
+  private describe({ index, body }: DescriptionUnit, time: Flicks): readonly IndexedDescription[] {
+    this.describedAt = time;
+    const held = this.window.get(index);
+    if (index >= IN_BAND_INDICES) {
+      this.fault('description-index-invalid', `a description is sent in-band under index ${index}`, '7.4.8', time);
+      // Its meaning is plain, and refusing it would lose text.
+      if (!held) this.window.addOutOfBand({ index, data: body });
+    } else if (held && !asBuffer(body).equals(held.data)) {
+      const message = `description ${index} is sent with other contents while it is still valid; the first stays`;
+      this.fault('description-changed', message, '7.4.8', time);
+    }
+    const discarded = this.window.receive({ index, data: body });
+    const now = this.window.get(index);
+    if (now && now !== held) this.descriptions.push(now);
+    return discarded;
+  }
+
+  private fault(code: string, message: string, clause: string, time: Flicks): void {
+    this.faults.push({ code, message, clause, time });
+  }
+}
