@@ -1,4 +1,4 @@
-import type { Interval } from './time.js';
+import type { Flicks, Interval } from './time.js';
 
 /** One sample as an MP4 file stores it. */
 export interface Sample extends Interval {
@@ -7,6 +7,8 @@ export interface Sample extends Interval {
   readonly description?: number;
   /** The sizes of the parts of `data`, where it holds a document and its images or fonts. */
   readonly subSamples?: readonly number[];
+  /** Presentation time less media time, where a container moved the sample: times inside `data` are in media time. */
+  readonly shift?: Flicks;
 }
 
 /** A track's size and position in pixels. As in `tkhd`, a smaller layer is nearer the viewer. */

@@ -30,6 +30,8 @@ export interface Subtitles {
   /** Where the track ends, in the file's own time, if its container says. */
   readonly end?: Flicks;
   readonly native?: NativeDocument;
+  /** The channels that `select` can name, in a file that has channels. */
+  readonly selectable?: readonly string[];
   /** Features of the file that `native` keeps and the cues do not, such as `text outline`. */
   readonly nativeOnly?: readonly string[];
 }

@@ -7,6 +7,7 @@ import { ROLES } from '../model/track.js';
 import { dashOptions } from './outputs/dash-options.js';
 import { hlsOptions } from './outputs/hls-options.js';
 import { tsOptions } from './outputs/ts-options.js';
+import { repairOptions, textStreamOptions, tx3gOptions } from './stream-options.js';
 
 const LONGEST_SECONDS = LIMITS.programmeHours * 3600;
 const LONGEST = `must be at most ${LONGEST_SECONDS} seconds: the limit for a programme is ${LIMITS.programmeHours} hours`;
@@ -50,12 +51,21 @@ export const inputSchema = z.strictObject({
     .describe('A track number, CC1-4, SERVICE1-63 or a teletext page, inside a container'),
 });
 
+export const editorialSchema = z.strictObject({
+  maxCharactersPerSecond: z.number().positive().default(20),
+  maxLineLength: z.int().positive().default(42),
+  maxLines: z.int().positive().default(2),
+  minDuration: z.number().nonnegative().default(0.8).describe('Seconds'),
+  minGap: z.number().nonnegative().default(0.08).describe('Seconds'),
+});
+
 const outputSchema = z.discriminatedUnion('type', [dashOptions, hlsOptions, tsOptions]);
 
 /** The one description of a job, for the API, `--job FILE` and the library. */
 export const jobSchema = z.strictObject({
   inputs: z.array(inputSchema).min(1).max(LIMITS.inputsPerJob, `the limit is ${LIMITS.inputsPerJob} inputs in a job`),
   media: location.optional().describe('The programme that the text belongs to'),
+  programme: z.int().min(1).max(0xffff).optional().describe("The programme's number, where the media holds several"),
   outputs: z
     .array(outputSchema)
     .min(1)
@@ -64,6 +74,10 @@ export const jobSchema = z.strictObject({
   segmentDuration: seconds.default(4).describe('Seconds; an attached title or media brings its own segment edges'),
   duration: seconds.optional().describe("Seconds. Default: the programme's, else the last cue's end over all inputs"),
   htd: z.enum(['warn', 'strict', 'repair']).default('warn'),
+  repair: repairOptions.optional(),
+  tx3g: tx3gOptions.optional(),
+  textStream: textStreamOptions.optional(),
+  editorial: editorialSchema.optional().describe('Turns on the editorial warnings; {} takes the usual limits'),
   destination: location.optional().describe('Service only: where the outputs go as well, such as s3://bucket/prefix/'),
   priority: z.int().min(0).max(100).optional().describe('Service only: a higher one runs sooner; 50 unless given'),
   metadata: z.record(z.string(), z.unknown()).optional().describe('Service only: echoed back'),
@@ -73,6 +87,17 @@ export const jobSchema = z.strictObject({
     .describe('Service only: called when the job ends'),
 });
 
+export const checkOptionsSchema = z.strictObject({
+  segmentDuration: seconds.default(4).describe('Seconds, for a file that has no segments of its own'),
+  htd: z
+    .enum(['warn', 'strict'])
+    .optional()
+    .describe('Default: strict, but warn for a TTML file, which has its own model'),
+  editorial: editorialSchema.optional(),
+});
+
+export type CheckRequest = z.input<typeof checkOptionsSchema>;
+export type CheckOptions = z.output<typeof checkOptionsSchema>;
 /** A job as its author writes it. */
 export type JobRequest = z.input<typeof jobSchema>;
 /** A job with its defaults filled in. */

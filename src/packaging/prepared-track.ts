@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../model/diagnostics.js';
 import type { EncodedTrack } from '../model/sample.js';
+import type { Flicks } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { TextTrack } from '../model/track.js';
 import type { TextStream } from '../text-stream/stream.js';
@@ -17,4 +18,6 @@ export interface PreparedTrack {
   encode(codec: CodecName, plan: SegmentPlan): Promise<EncodedTrack>;
   /** For outputs that write `track` themselves as `webvtt`, `ttml`, `teletext`…: warns of what only the input's format can say. */
   warnOfLosses(format: string): void;
+  /** The same track on a title's own clock, which reads `by` at programme time 0. Plans for it begin there. */
+  delayed(by: Flicks): PreparedTrack;
 }

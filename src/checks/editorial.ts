@@ -1,0 +1,54 @@
+import { lineText, type Cue } from '../model/cue.js';
+import type { Diagnostics } from '../model/diagnostics.js';
+import { formatClock, fromSeconds, subtract, toSeconds, type Flicks } from '../model/time.js';
+
+export interface EditorialLimits {
+  readonly maxCharactersPerSecond: number;
+  readonly maxLineLength: number;
+  readonly maxLines: number;
+  /** Seconds. */
+  readonly minDuration: number;
+  /** Seconds. Cues that touch or overlap have no gap, and pass. */
+  readonly minGap: number;
+}
+
+/** Characters as a reader counts them: an accent is part of its letter. */
+const lengthOf = (text: string): number => text.match(/[^\p{M}\p{Cf}]/gu)?.length ?? 0;
+
+const seconds = (time: Flicks): string => `${Number(toSeconds(time).toFixed(3))} s`;
+
+/** Warns of sorted cues that are hard to read. */
+export function checkEditorial(cues: readonly Cue[], limits: EditorialLimits, diagnostics: Diagnostics): void {
+  let lastEnd: Flicks | undefined;
+  for (const cue of cues) {
+    const warn = (code: string, what: string): void =>
+      diagnostics.warn(code, `cue at ${formatClock(cue.start)} ${what}`, { line: cue.sourceLine });
+    const lengths = cue.lines.map((line) => lengthOf(lineText(line).trim())).filter((length) => length > 0);
+    const duration = subtract(cue.end, cue.start);
+    const speed = lengths.reduce((sum, length) => sum + length, 0) / toSeconds(duration);
+    const longest = lengths.reduce((most, length) => Math.max(most, length), 0);
+
+    if (speed > limits.maxCharactersPerSecond + 1e-9) {
+      warn(
+        'editorial-reading-speed',
+        `has ${speed.toFixed(1)} characters a second; the limit is ${limits.maxCharactersPerSecond}`,
+      );
+    }
+    if (longest > limits.maxLineLength) {
+      warn('editorial-line-length', `has a line of ${longest} characters; the limit is ${limits.maxLineLength}`);
+    }
+    if (lengths.length > limits.maxLines) {
+      warn('editorial-line-count', `has ${lengths.length} lines; the limit is ${limits.maxLines}`);
+    }
+    if (duration < fromSeconds(limits.minDuration)) {
+      warn('editorial-duration', `lasts ${seconds(duration)}; the least is ${limits.minDuration} s`);
+    }
+    if (lastEnd !== undefined && cue.start > lastEnd && cue.start - lastEnd < fromSeconds(limits.minGap)) {
+      warn(
+        'editorial-gap',
+        `follows a gap of ${seconds(subtract(cue.start, lastEnd))}; the least is ${limits.minGap} s`,
+      );
+    }
+    if (lastEnd === undefined || cue.end > lastEnd) lastEnd = cue.end;
+  }
+}

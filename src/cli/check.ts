@@ -1,0 +1,42 @@
+import type { Sources } from '../bytes/source.js';
+import type { Warning } from '../model/diagnostics.js';
+import type { Finding } from '../model/finding.js';
+import { checkInput } from '../packaging/check.js';
+import { checkOptionsSchema, parseWith } from '../packaging/job.js';
+import { EXIT } from './exit-status.js';
+import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
+import { editorialFrom } from './job-from-flags.js';
+import { printProblems, printTracks } from './messages.js';
+import { oneInput } from './one-input.js';
+import { count, paint, printable, printJson, say } from './terminal.js';
+
+export interface CheckFlags extends InputFlags, EditorialFlags, JsonFlag {
+  readonly segmentDuration?: number;
+  readonly htd?: string;
+}
+
+export async function run(file: string, flags: CheckFlags, sources: Sources): Promise<number> {
+  const { segmentDuration, htd } = flags;
+  const options = parseWith(checkOptionsSchema, { segmentDuration, htd, editorial: editorialFrom(flags) });
+  const report = await checkInput(oneInput(file, flags), sources, options);
+  const of = (level: Finding['severity']): Warning[] =>
+    report.findings.filter(({ severity }) => severity === level).map(toProblem);
+  const [errors, warnings] = [of('error'), [...report.warnings, ...of('warning')]];
+  printProblems(warnings, 'warning', 'the output of --json');
+  printProblems(errors, 'error', 'the output of --json');
+  printTracks(report.tracks);
+  const verdict = report.pass ? paint('green', 'pass') : paint('red', 'FAIL');
+  say(
+    `${printable(report.input)}: ${verdict} (${count(errors.length, 'error')}, ${count(warnings.length, 'warning')})`,
+  );
+  if (flags.json) printJson(report);
+  return report.pass ? EXIT.done : EXIT.checkFailed;
+}
+
+function toProblem(finding: Finding): Warning {
+  const { track, segment, message, clause } = finding;
+  const place = [track !== undefined && `track ${track}`, segment !== undefined && `segment ${segment}`]
+    .filter(Boolean)
+    .join(', ');
+  return { ...finding, message: `${place && `${place}: `}${message} (${clause})` };
+}

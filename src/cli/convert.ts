@@ -1,0 +1,28 @@
+import type { Sources } from '../bytes/source.js';
+import { Diagnostics } from '../model/diagnostics.js';
+import { jobSchema, parseWith } from '../packaging/job.js';
+import { readTrack } from '../packaging/read-track.js';
+import { EXIT } from './exit-status.js';
+import type { InputFlags } from './flags.js';
+import { printProblems } from './messages.js';
+import { oneInput } from './one-input.js';
+import { outputFile, type OutputFileFlags } from './output-file.js';
+
+export interface ConvertFlags extends InputFlags, OutputFileFlags {
+  readonly duration?: number;
+}
+
+export async function run(file: string, flags: ConvertFlags, sources: Sources): Promise<number> {
+  const output = outputFile(flags);
+  const { duration } = parseWith(jobSchema.pick({ duration: true }), { duration: flags.duration });
+  const diagnostics = new Diagnostics();
+  try {
+    await output.write(
+      await readTrack(oneInput(file, flags), sources, diagnostics, { duration, needsLanguage: output.hasLanguage }),
+    );
+  } catch (error) {
+    printProblems(diagnostics.warnings, 'warning', 'the input');
+    throw error;
+  }
+  return EXIT.done;
+}

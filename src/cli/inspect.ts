@@ -1,0 +1,16 @@
+import type { Sources } from '../bytes/source.js';
+import { inspectInput } from '../packaging/inspect.js';
+import { EXIT } from './exit-status.js';
+import type { InputFlags, JsonFlag } from './flags.js';
+import { oneInput } from './one-input.js';
+import { printJson } from './terminal.js';
+import { treeLines } from './tree.js';
+
+export type InspectFlags = InputFlags & JsonFlag;
+
+export async function run(file: string, flags: InspectFlags, sources: Sources): Promise<number> {
+  const description = await inspectInput(oneInput(file, flags), sources);
+  if (flags.json) printJson(description);
+  else process.stdout.write(`${[...treeLines(description)].join('\n')}\n`);
+  return EXIT.done;
+}

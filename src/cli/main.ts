@@ -1,0 +1,48 @@
+import { CommanderError } from 'commander';
+import { CuepackError, describeProblem } from '../model/diagnostics.js';
+import { redactText } from '../storage/redact.js';
+import { EXIT, exitStatusOf, usageError } from './exit-status.js';
+import { createProgram } from './program.js';
+import { paint, printable, printJson, say } from './terminal.js';
+
+/** Runs a command line and gives its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
+  // A reader such as `head` may leave early, which is no fault.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') return;
+    say(`error: cannot write to standard output: ${error.message} [write-failed]`);
+    process.exit(EXIT.fault);
+  });
+  let status: number = EXIT.done;
+  const program = createProgram(async (command) => {
+    const [{ createSources }, { TRUSTED }] = await Promise.all([
+      import('../storage/sources.js'),
+      import('../storage/policy.js'),
+    ]);
+    const sources = createSources(TRUSTED, { standardInput: () => process.stdin });
+    status = await command(sources).finally(() => sources.close?.());
+  });
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return status;
+  } catch (error) {
+    return fail(error, args.includes('--json'));
+  }
+}
+
+function fail(error: unknown, json: boolean): number {
+  if (error instanceof CommanderError) {
+    // Commander has printed the help, the version or the mistake.
+    if (error.exitCode === 0) return EXIT.done;
+    if (json) printJson({ error: usageError(error.message.replace(/^error: /, '')) });
+    return EXIT.usage;
+  }
+  const problem =
+    error instanceof CuepackError
+      ? error
+      : new CuepackError('internal', `a fault in cuepack: ${redactText(String(error))}`);
+  say(`${paint('red', 'error:')} ${printable(describeProblem(problem))}`);
+  if (process.env.CUEPACK_DEBUG && error instanceof Error) say(error.stack ?? '');
+  if (json) printJson({ ...('report' in problem && (problem.report as object)), error: problem });
+  return exitStatusOf(problem);
+}

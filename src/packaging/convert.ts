@@ -1,0 +1,56 @@
+import type { Diagnostics } from '../model/diagnostics.js';
+import type { TextTrack } from '../model/track.js';
+import { encodeTrack, warnOfLosses, type CodecOptions } from './codecs.js';
+import { wholePlan } from './plan.js';
+import type { CodecName } from './prepared-track.js';
+import type { LoneTrack } from './read-track.js';
+
+export interface ConvertOptions extends CodecOptions {
+  /** The output's file name, for formats that put other files beside it. */
+  readonly name: string;
+  /** For `mp4` and `3gp`. Default: tx3g. */
+  readonly codec?: CodecName;
+}
+
+/** Files by their path from the output's folder, the named one last. */
+export type Converted = ReadonlyMap<string, Uint8Array | string>;
+
+interface Target {
+  /** Whether the file states a language. */
+  readonly hasLanguage: boolean;
+  readonly write: (input: LoneTrack, options: ConvertOptions) => Promise<Converted>;
+}
+
+type Writer = (track: TextTrack, diagnostics: Diagnostics) => string;
+
+const textFile = (format: string, load: () => Promise<Writer>): Target => ({
+  hasLanguage: format === 'ttml',
+  async write({ track, subtitles, diagnostics }, { name }) {
+    warnOfLosses(format, track, subtitles.nativeOnly ?? [], diagnostics);
+    return new Map([[name, (await load())(track, diagnostics)]]);
+  },
+});
+
+const movieFile = (kind: 'mp4' | '3gp'): Target => ({
+  hasLanguage: true,
+  async write({ track, subtitles, duration, diagnostics }, options) {
+    const { codec = 'tx3g', name } = options;
+    warnOfLosses(codec, track, subtitles.nativeOnly ?? [], diagnostics);
+    const encoded = await encodeTrack(codec, track, wholePlan(duration), diagnostics, options);
+    const { writeProgressive } = await import('../containers/mp4/progressive.js');
+    return new Map([[name, writeProgressive(encoded, track, kind)]]);
+  },
+});
+
+const ttml = textFile('ttml', async () => (await import('../formats/ttml/write.js')).writeTtml);
+
+/** What `convert` writes, by file name extension. */
+export const TARGETS: ReadonlyMap<string, Target> = new Map([
+  ['srt', textFile('srt', async () => (await import('../formats/srt/write.js')).writeSrt)],
+  ['vtt', textFile('webvtt', async () => (await import('../formats/webvtt/write.js')).writeWebVtt)],
+  ['ttml', ttml],
+  ['xml', ttml],
+  ['dfxp', ttml],
+  ['mp4', movieFile('mp4')],
+  ['3gp', movieFile('3gp')],
+]);
