@@ -1,0 +1,61 @@
+import type { ByteSource } from '../../bytes/source.js';
+import { fromSeconds, fromTicks, later, subtract, ZERO, type Flicks } from '../../model/time.js';
+import type { ContentKind, Period, Representation } from './read.js';
+import { endless, listSegments } from './segments.js';
+
+/** What a period's video says of the programme. */
+export interface PeriodClock {
+  /** The period's time at its first frame: more than 0 where the video starts late. */
+  readonly lead: Flicks;
+  /** How much of the programme the period shows, from that frame. */
+  readonly length: Flicks;
+  /** Where segments begin, from that frame: 0 first, all below `length`. Empty if the media is not cut. */
+  readonly starts: readonly Flicks[];
+  /** Where the last of them ends; below `length` if the segments stop early. */
+  readonly covered: Flicks;
+  readonly timescale?: number;
+}
+
+const LEADERS: readonly ContentKind[] = ['video', 'audio', 'text'];
+/** FFmpeg states durations in tenths of a second, and audio outlasts video by part of a frame. */
+export const ROUNDING = fromSeconds(0.1);
+
+/** The track whose segments stand for the period's: video if there is any, and never a trick-play track by choice. */
+export function leadingTrack({ sets }: Period): Representation | undefined {
+  for (const kind of LEADERS) {
+    const candidates = sets.filter((set) => set.kind === kind);
+    const set = candidates.find(({ special }) => !special) ?? candidates[0];
+    if (set) return set.representations[0];
+  }
+  return undefined;
+}
+
+export async function readPeriodClock(manifest: ByteSource, period: Period): Promise<PeriodClock> {
+  const track = leadingTrack(period);
+  const { form, timescale = 1, spans = [] } = track ? await listSegments(manifest, period, track) : {};
+  const shown = spans.filter(({ start, duration }) => start + duration > 0);
+  const [first, last] = [shown[0], shown.at(-1)];
+  if (!first || !last) {
+    if (period.duration === undefined) throw endless(period);
+    return { lead: ZERO, length: period.duration, starts: [], covered: ZERO };
+  }
+  // Text that starts late says nothing about the programme.
+  const lead = track?.kind === 'text' ? ZERO : later(fromTicks(first.start, timescale), ZERO);
+  const covered = subtract(fromTicks(last.start + last.duration, timescale), lead);
+  const length = lengthOf(period.duration, lead, covered, form === 'number');
+  const starts = [ZERO];
+  for (const span of shown) {
+    const start = subtract(fromTicks(span.start, timescale), lead);
+    if (start > (starts.at(-1) ?? ZERO) && start < length) starts.push(start);
+  }
+  return { lead, length, starts, covered, timescale };
+}
+
+/** Measured segments are more exact than the period's stated duration, where the two agree but for rounding. */
+function lengthOf(stated: Flicks | undefined, lead: Flicks, covered: Flicks, nominal: boolean): Flicks {
+  if (stated === undefined) return covered;
+  if (nominal) return stated;
+  // Packagers differ on whether a late start counts towards the duration.
+  const agrees = Math.abs(stated - lead - covered) <= ROUNDING || Math.abs(stated - covered) <= ROUNDING;
+  return agrees || stated <= lead ? covered : subtract(stated, lead);
+}

@@ -1,0 +1,129 @@
+import { readWhole, type ByteSource } from '../../../bytes/source.js';
+import { attachedSets, attachSets, isSameTitle } from '../../../manifests/dash/attach.js';
+import { readMpd, refuseLive, type Mpd, type Period } from '../../../manifests/dash/read.js';
+import { climbFrom, relocate } from '../../../manifests/dash/relocate.js';
+import { trackIdentity } from '../../../manifests/dash/text-set.js';
+import { folderOf, isRelative, joinReferences, relativeFolder, withoutSecrets } from '../../../manifests/references.js';
+import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import { fromSeconds, toSeconds, ZERO } from '../../../model/time.js';
+import { planEnd } from '../../plan.js';
+import type { DashOptions } from '../dash-options.js';
+import type { Output, OutputSetting } from '../output.js';
+import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
+import { reportSets, writeTextSets, type WrittenSet } from './text-sets.js';
+import { readTitleTimeline, type TitleTimeline } from './title-timeline.js';
+import { nameTracks } from './track-keys.js';
+
+interface Title {
+  readonly manifest: ByteSource;
+  readonly place: TitlePlace;
+  /** The manifest as it reads in the output folder, before the text is added. */
+  readonly mpd: Mpd;
+  readonly timeline: TitleTimeline;
+  readonly diagnostics: Diagnostics;
+}
+
+/** Adds text to an existing presentation. */
+export async function openAttached(location: string, options: DashOptions, setting: OutputSetting): Promise<Output> {
+  const manifest = await setting.sources.open(location);
+  const title = await blaming(manifest.name, () => readTitle(location, manifest, options, setting));
+  const { place, mpd, timeline } = title;
+  const ways = new Map(mpd.periods.map((period) => [period.base, wayToOutput(period, title, options)]));
+  return {
+    // The text covers the whole title, whatever the job's duration: a player may end playback where a track ends.
+    programme: { duration: planEnd(timeline.plan), plan: timeline.plan },
+    async write(work) {
+      const tracks = nameTracks(work.tracks, mpd);
+      const sets = await writeTextSets(setting, timeline, { tracks, codecs: options.codecs }, work.progress);
+      warnOfDroppedCodecs(title, sets);
+      const attachment = { sets, periods: timeline.positions, toOutput: ({ base }: Period) => ways.get(base) ?? '' };
+      const entry = { type: 'dash', path: place.fileName, layout: options.layout, attached: true };
+      return {
+        entries: [{ ...entry, periods: reportPeriods(title), sets: reportSets(sets) }],
+        publish: () => setting.sink.update(place.fileName, (current) => attachSets(latest(title, current), attachment)),
+      };
+    },
+  };
+}
+
+async function readTitle(
+  location: string,
+  manifest: ByteSource,
+  { layout, skipPeriods = [], textBaseUrl, titleBaseUrl }: DashOptions,
+  setting: OutputSetting,
+): Promise<Title> {
+  const diagnostics = setting.diagnostics.about(manifest.name);
+  const original = readMpd(await readWhole(manifest));
+  refuseLive(original);
+  const segmentDuration = fromSeconds(setting.job.segmentDuration);
+  const timeline = await readTitleTimeline(manifest, original, { layout, skipPeriods, segmentDuration, diagnostics });
+  const place = placeTitle({ location, manifest, extension: '.mpd', titleBaseUrl }, setting);
+  const textIsAbsolute = textBaseUrl !== undefined && !isRelative(textBaseUrl);
+  const mpd = place.home === '' ? original : readMpd(relocate(original, place.home, textIsAbsolute, diagnostics));
+  return { manifest, place, mpd, timeline, diagnostics };
+}
+
+function wayToOutput({ base }: Period, { manifest, place, diagnostics }: Title, { textBaseUrl }: DashOptions): string {
+  const text = textBaseUrl === undefined ? '' : asFolder(textBaseUrl);
+  if (!isRelative(text)) return text;
+  const folder = folderOf(manifest.url);
+  const isNear = place.inPlace && isRelative(base);
+  const climb =
+    climbFrom(base) ?? (isNear ? relativeFolder(folderOf(joinReferences(folder, base)), folder) : undefined);
+  if (climb !== undefined) return joinReferences(climb, text);
+  const expected = joinReferences(folderOf(withoutSecrets(base)), `${text}text/`);
+  const message = `the title's BaseURL applies to the text too, so players will look for the text folder at ${expected}; publish it there, or give textBaseUrl`;
+  diagnostics.once('dash-text-under-base-url', message);
+  return text;
+}
+
+/** The manifest to add to, given what lies in the output folder now: another job may have attached to it meanwhile. */
+function latest({ mpd, place, diagnostics }: Title, current: Uint8Array | undefined): Mpd {
+  if (current === undefined) return mpd;
+  const found = readUnlessDamaged(current);
+  const same = found !== undefined && isSameTitle(found, mpd);
+  if (place.inPlace) {
+    if (same) return found;
+    const message = 'the manifest changed while the text was being made, and is left as it is; run the job again';
+    throw diagnostics.error('manifest-changed', message, { retryable: true });
+  }
+  const tracksOf = (each?: Mpd): Set<string> => new Set(each ? attachedSets(each).map(({ track }) => track) : []);
+  const [there, own] = [tracksOf(found), tracksOf(mpd)];
+  if (same && [...own].every((track) => there.has(track))) return found;
+  const lost = [...there].filter((track) => !own.has(track)).join(', ');
+  const message = `the output folder's ${place.fileName} was not made from this version of the title, and is replaced`;
+  diagnostics.once('manifest-replaced', lost === '' ? message : `${message}; it listed ${lost}`);
+  return mpd;
+}
+
+function readUnlessDamaged(data: Uint8Array): Mpd | undefined {
+  try {
+    return readMpd(data);
+  } catch (error) {
+    if (error instanceof CuepackError) return undefined;
+    throw error;
+  }
+}
+
+/** Keeping them would leave the old words in one codec beside the new ones in another. */
+function warnOfDroppedCodecs({ mpd, diagnostics }: Title, sets: readonly WrittenSet[]): void {
+  for (const { track, representations } of attachedSets(mpd)) {
+    const successors = sets.filter((set) => trackIdentity(set) === track);
+    const codec = representations[0]?.id.slice(-4);
+    if (successors.length === 0 || successors.some((set) => set.codec === codec)) continue;
+    diagnostics.once(
+      'dash-codec-dropped',
+      `the track ${track} is replaced, and this job does not write its ${codec ?? ''} form`,
+    );
+  }
+}
+
+/** Which stretch of the programme each period shows. */
+function reportPeriods({ mpd, timeline: { plan, periods, positions } }: Title): object[] {
+  const seconds = (edge: number): number => toSeconds(plan.edges[edge] ?? ZERO);
+  return periods.map(({ first, last }, index) => ({
+    period: mpd.periods[positions[index] ?? 0]?.name,
+    start: seconds(first),
+    end: seconds(last),
+  }));
+}
