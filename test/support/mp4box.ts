@@ -7,6 +7,7 @@ export interface Mp4boxSample {
   readonly data: Buffer;
   /** Counted from 0. */
   readonly description: number;
+  /** mp4box gets these right only in a fragment of one sample. */
   readonly subSamples?: number[];
 }
 

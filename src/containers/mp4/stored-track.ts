@@ -35,6 +35,7 @@ export async function readStoredTrack(
   const { codec, handler, descriptions, timescale, geometry } = track;
   const showings = showingsOf(file, track, diagnostics);
   const samples: Sample[] = [];
+  const fragmentOpeners = new Set<Uint8Array>();
   const spend = budget(track, diagnostics);
   let { origin } = options;
   for await (const run of sampleRuns(file, track, diagnostics, options.segments)) {
@@ -43,6 +44,7 @@ export async function readStoredTrack(
     const base = Number(run.base - origin);
     const about = diagnostics.about(run.window.source.name);
     const load = sampleLoader(run.window);
+    const first = samples.length;
     for (const record of run.samples) {
       spend(record.size);
       const ticks = base + record.decodeTime + record.compositionOffset;
@@ -54,11 +56,14 @@ export async function readStoredTrack(
         ...(record.subSamples && { subSamples: subSamplesOf(record, about) }),
       });
     }
+    const opener = run.fragment && samples[first];
+    if (opener) fragmentOpeners.add(opener.data);
   }
   samples.sort((a, b) => a.start - b.start);
   const shown = applyEdits(samples, showings, fromTicks(origin ?? 0n, timescale), editTolerance(file), spend);
   warnOfHidden(samples, shown, track, diagnostics);
-  return { codec, handler, descriptions, timescale, geometry, samples: shown };
+  const cuts = shown.filter(({ data }) => fragmentOpeners.has(data)).map(({ start }) => start);
+  return { codec, handler, descriptions, timescale, geometry, samples: shown, cuts };
 }
 
 /** Loads a run's samples in order. Some writers give each sample an `mdat` of its own, and do not count its header. */

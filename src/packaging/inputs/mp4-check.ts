@@ -20,7 +20,8 @@ import { captionChoices, subtitleTracks } from './mp4-choices.js';
 import { decodeTextTrack, unlessUndecodable } from './mp4-text.js';
 
 /** Checks every subtitle track's structure, and every other track for damage. */
-export async function checkMp4({ source, diagnostics }: ReadContext): Promise<ContainerCheck> {
+export async function checkMp4(context: ReadContext): Promise<ContainerCheck> {
+  const { source, diagnostics } = context;
   const reading = new Diagnostics(diagnostics.input);
   const file = await openMp4(source, reading);
   const subtitles = new Set(subtitleTracks(file));
@@ -45,7 +46,7 @@ export async function checkMp4({ source, diagnostics }: ReadContext): Promise<Co
     });
     if (decoded) tracks.push({ id, subtitles: decoded, plan: planOf(track, runs, stored) });
   }
-  for (const channel of await captionChoices(file, reading)) {
+  for (const channel of await captionChoices(file, { ...context, diagnostics: reading })) {
     tracks.push({ id: channel.select, subtitles: await channel.read() });
   }
   for (const warning of reading.warnings) {

@@ -1,4 +1,5 @@
 import type { Mp4File, Mp4Track } from '../../containers/mp4/read.js';
+import type { ReadContext } from '../../formats/format.js';
 import type { Choice } from '../../formats/selection.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Subtitles } from '../../model/track.js';
@@ -26,7 +27,7 @@ export function trackChoice(file: Mp4File, track: Mp4Track, diagnostics: Diagnos
 }
 
 /** The CEA-608 and 708 channels in the file's video and caption tracks. */
-export async function captionChoices(file: Mp4File, diagnostics: Diagnostics): Promise<Mp4Choice[]> {
+export async function captionChoices(file: Mp4File, context: ReadContext): Promise<Mp4Choice[]> {
   if (file.tracks.every((track) => isTextTrack(track) || track.handler === 'soun')) return [];
-  return (await import('./captions-mp4.js')).listMp4Captions(file, diagnostics);
+  return (await import('./captions-mp4.js')).listMp4Captions(file, context);
 }

@@ -10,7 +10,8 @@ import { captionChoices, subtitleTracks, trackChoice } from './mp4-choices.js';
 import { decodeTextTrack, isTextTrack, languageOfTrack, unlessUndecodable } from './mp4-text.js';
 
 /** A file's boxes and tracks, the samples and cues of its text, and what `select` can name. */
-export async function inspectMp4({ source, diagnostics }: ReadContext): Promise<Description> {
+export async function inspectMp4(context: ReadContext): Promise<Description> {
+  const { source, diagnostics } = context;
   const tree = await readBoxTree(source, diagnostics);
   const file = await openMp4(source, diagnostics).catch((error: unknown) => {
     if (!(error instanceof CuepackError) || error.code !== 'mp4-init-missing') throw error;
@@ -27,7 +28,7 @@ export async function inspectMp4({ source, diagnostics }: ReadContext): Promise<
       ...(await (isTextTrack(track) ? describeText : describeMedia)(file, track, diagnostics)),
     });
   }
-  const channels = await captionChoices(file, diagnostics);
+  const channels = await captionChoices(file, context);
   const captions: Description[] = [];
   for (const channel of channels) captions.push({ select: channel.select, cues: describeCues(await channel.read()) });
   const choices = [

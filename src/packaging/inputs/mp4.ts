@@ -14,7 +14,7 @@ export const container: Container = {
     const tracks = select === undefined ? subtitleTracks(file) : file.tracks.filter(isTextTrack);
     // Finding captions means reading the video, which is not worth it when a text track will do.
     const settled = tracks.some(({ id }) => select === undefined || select === String(id));
-    const captions = settled ? [] : await captionChoices(file, diagnostics);
+    const captions = settled ? [] : await captionChoices(file, context);
     const choices = [...tracks.map((track) => trackChoice(file, track, diagnostics)), ...captions];
     const chapters = file.tracks.find(isTextTrack);
     if (choices.length === 0 && chapters) {
