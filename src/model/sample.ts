@@ -46,4 +46,6 @@ export interface EncodedTrack extends SampleFormat {
 /** A track as a container hands it to a codec: samples in order, in presentation time. */
 export interface StoredTrack extends SampleFormat {
   readonly samples: readonly Sample[];
+  /** Where the container began a segment, and so may have cut a sample in two; absent if it cannot tell. */
+  readonly cuts?: readonly Flicks[];
 }

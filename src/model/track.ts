@@ -24,6 +24,8 @@ export interface Subtitles {
   readonly label?: string;
   /** The file's time of programme time 0. */
   readonly programmeStart?: Flicks;
+  /** Whether the times are on the video's own 90 kHz clock, so that its first timestamp is the programme start. */
+  readonly onMediaClock?: boolean;
   /** The rate at which the file's time codes were read, and whether they count in drop-frame. */
   readonly frameRate?: FrameRate;
   readonly dropFrame?: boolean;

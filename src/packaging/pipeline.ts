@@ -1,7 +1,7 @@
 import type { OutputSink } from '../bytes/sink.js';
 import type { Sources } from '../bytes/source.js';
 import { blaming, Diagnostics } from '../model/diagnostics.js';
-import { toSeconds } from '../model/time.js';
+import { fromTicks, toSeconds } from '../model/time.js';
 import { withDelivery } from './delivery.js';
 import { openInput, readInput } from './inputs/open-input.js';
 import { jobTimeline, type JobTimeline } from './job-timeline.js';
@@ -54,7 +54,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
     };
     const outputs: OpenedOutput[] = [];
     for (const options of job.outputs) outputs.push({ options, output: await openOutput(options, setting) });
-    const inputs = await readInputs(setting, stageOf(progress, 0, 0.2));
+    const inputs = await readInputs(setting, outputs, stageOf(progress, 0, 0.2));
     const timeline = jobTimeline(
       job,
       setting.media,
@@ -71,7 +71,13 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
   }
 }
 
-async function readInputs({ job, sources, diagnostics }: OutputSetting, progress: Progress): Promise<PlacedInput[]> {
+async function readInputs(
+  { job, media, sources, diagnostics }: OutputSetting,
+  outputs: readonly OpenedOutput[],
+  progress: Progress,
+): Promise<PlacedInput[]> {
+  const [titleStart] = outputs.flatMap(({ output }) => output.programme?.firstTimestamp ?? []);
+  const firstTimestamp = media?.ts ? fromTicks(media.ts.originPts, 90_000) : titleStart;
   const placed: PlacedInput[] = [];
   for (const input of job.inputs) {
     const opened = await openInput(
@@ -80,7 +86,7 @@ async function readInputs({ job, sources, diagnostics }: OutputSetting, progress
       diagnostics,
       placed.map((each) => each.opened.name),
     );
-    placed.push(placeInput(opened, await readInput(opened)));
+    placed.push(placeInput(opened, await readInput(opened), firstTimestamp));
     progress(placed.length / job.inputs.length);
   }
   return placed;

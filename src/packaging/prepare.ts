@@ -1,16 +1,14 @@
 import { checkEditorial } from '../checks/editorial.js';
-import { runHtd } from '../checks/htd/htd.js';
 import type { HtdVerdict } from '../checks/htd/verdict.js';
-import { encodeTx3g } from '../codecs/tx3g/encode.js';
 import { shiftCue } from '../model/cue.js';
 import { Diagnostics } from '../model/diagnostics.js';
 import { add, toSeconds, type Flicks } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
-import { buildTextStream, type TextStream } from '../text-stream/stream.js';
 import { encodeTrack, hasPictures, warnOfLosses } from './codecs.js';
 import type { Job } from './job.js';
 import type { PreparedTrack } from './prepared-track.js';
+import { assessTrack } from './repair/assess.js';
 import type { TrackReport } from './report.js';
 
 type StreamSettings = Pick<Job, 'tx3g' | 'textStream'>;
@@ -24,17 +22,10 @@ export interface Preparation {
   readonly diagnostics: Diagnostics;
 }
 
-const streamOf = (
-  track: TextTrack,
-  plan: SegmentPlan,
-  settings: StreamSettings,
-  diagnostics: Diagnostics,
-): TextStream => buildTextStream(encodeTx3g(track, plan, diagnostics, settings.tx3g), plan, settings.textStream);
-
 /** The HTD's verdict. The stream is made only to be judged, so what tx3g cannot say is no loss, and no warning. */
 export function judge(track: TextTrack, plan: SegmentPlan, settings: StreamSettings = {}): TrackReport['htd'] {
   if (hasPictures(track)) return { applies: false, pass: true, segments: [] };
-  return runHtd(streamOf(track, plan, settings, new Diagnostics(track.input)), plan);
+  return assessTrack(track, plan, settings, new Diagnostics(track.input)).verdict;
 }
 
 /** Checks a track, repairs it if the job asks, and readies it for the outputs. */
@@ -68,8 +59,8 @@ export async function prepareTrack(
       warnOfLosses: warn,
       stream() {
         warn('tx3g');
-        const stream = streamOf(text, plan, job, diagnostics);
-        return repaired?.stream ?? stream;
+        const assessed = assessTrack(text, plan, job, diagnostics);
+        return (repaired ?? assessed).stream();
       },
       async encode(codec, cut) {
         warn(codec);

@@ -1,7 +1,7 @@
 import { suspectTiming } from '../checks/misplaced-text.js';
 import { canonicalLanguage } from '../formats/language-codes.js';
 import type { Cue } from '../model/cue.js';
-import { add, formatClock, fromSeconds, later, subtract, ZERO, type Flicks } from '../model/time.js';
+import { add, flicks, formatClock, fromSeconds, fromTicks, later, subtract, ZERO, type Flicks } from '../model/time.js';
 import { fromTimecode, nominalRate, PAL_RATE, parseClock, parseTimecode } from '../model/timecode.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
 import { hintsInName } from './file-name.js';
@@ -16,16 +16,27 @@ export interface PlacedInput {
   readonly cues: readonly Cue[];
 }
 
-export function placeInput(opened: OpenInput, subtitles: Subtitles): PlacedInput {
-  const shift = subtract(fromSeconds(opened.input.offset ?? 0), programmeStartOf(opened, subtitles));
+/** `firstTimestamp` is the video's, where the job has one. */
+export function placeInput(opened: OpenInput, subtitles: Subtitles, firstTimestamp?: Flicks): PlacedInput {
+  const origin =
+    givenStart(opened, subtitles) ?? mediaStart(subtitles, firstTimestamp) ?? subtitles.programmeStart ?? ZERO;
+  const shift = subtract(fromSeconds(opened.input.offset ?? 0), origin);
   return { opened, subtitles, shift, cues: usableCues(subtitles, shift, opened.diagnostics) };
 }
 
+const CLOCK_WRAP = fromTicks(2 ** 33, 90_000);
+
+/** The video's first timestamp in whichever turn of the 33-bit clock lies nearest to the text. */
+function mediaStart({ onMediaClock, cues }: Subtitles, firstTimestamp?: Flicks): Flicks | undefined {
+  if (!onMediaClock || firstTimestamp === undefined || !cues[0]) return undefined;
+  return flicks(firstTimestamp + Math.round((cues[0].start - firstTimestamp) / CLOCK_WRAP) * CLOCK_WRAP);
+}
+
 /** A time code counts as the file's own do, so that the file's 10:00:00:00 becomes exactly 0 at a 1001 rate too. */
-function programmeStartOf({ input, frameRate, diagnostics }: OpenInput, subtitles: Subtitles): Flicks {
-  if (input.programmeStart === undefined) return subtitles.programmeStart ?? ZERO;
+function givenStart({ input, frameRate, diagnostics }: OpenInput, subtitles: Subtitles): Flicks | undefined {
+  if (input.programmeStart === undefined) return undefined;
   const code = parseTimecode(input.programmeStart);
-  if (!code) return parseClock(input.programmeStart) ?? ZERO;
+  if (!code) return parseClock(input.programmeStart);
   const rate = subtitles.frameRate ?? frameRate;
   if (!rate && code.frames > 0) {
     const message = `the programme start ${input.programmeStart} counts frames, and the file has no frame rate; give one`;

@@ -22,6 +22,8 @@ export interface Programme {
   readonly duration: Flicks;
   /** The title's own edges in programme time, from 0 to `duration`, if it is cut into segments. */
   readonly plan?: SegmentPlan;
+  /** The timestamp of its first frame, which X-TIMESTAMP-MAP refers to. */
+  readonly firstTimestamp?: Flicks;
 }
 
 export interface OutputWork {
