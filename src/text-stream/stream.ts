@@ -11,6 +11,7 @@ import {
   type IndexedDescription,
   type TextConfig,
 } from './config.js';
+import { SAMPLE_BUFFER_BYTES } from './delivery.js';
 import { DescriptionPlan } from './description-plan.js';
 import { sampleUnits, sufficientUnitSize } from './fragments.js';
 import { HEADER_BYTES, LONGEST_DURATION, ttuSize, TtuType, writeTtus, type SampleUnit, type Ttu } from './ttu.js';
@@ -31,6 +32,8 @@ export interface TextStreamOptions {
   /** The picture in which the track's position counts. */
   readonly scene?: { readonly width: number; readonly height: number };
   readonly compatibleFormats?: readonly number[];
+  /** The stream will be measured and never written, so a sample that no units can carry is no error. */
+  readonly measureOnly?: boolean;
 }
 
 /** One text sample, and the descriptions that go before it (ISO/IEC 14496-17, 7.2). */
@@ -86,7 +89,7 @@ export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, option
     const sampleBytes = sample.body.length;
     let size = HEADER_BYTES[TtuType.WholeSample] + sampleBytes;
     let fragments: SampleUnit[] | undefined;
-    if (size > (options.unitSize ?? DEFAULT_UNIT_SIZE)) {
+    if (size > (options.unitSize ?? DEFAULT_UNIT_SIZE) && !(options.measureOnly && sampleBytes > SAMPLE_BUFFER_BYTES)) {
       fragments = fragmentsOf(sample, index, duration, time, options.unitSize);
       size = fragments.reduce((sum, unit) => sum + ttuSize(unit), 0);
     }

@@ -1,3 +1,4 @@
+import type { Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import type { IndexedDescription } from '../../text-stream/config.js';
 import { DESCRIPTION_BUFFER_BYTES } from '../../text-stream/delivery.js';
@@ -8,10 +9,13 @@ import { simulate } from './model.js';
 import type { HtdVerdict } from './verdict.js';
 import { descriptionDiscarded, descriptionMissing, descriptionOverflow } from './violations.js';
 
-/** The Hypothetical Text Decoder (ISO/IEC 14496-17, 7.7) at base level, on a stream that was built for `plan`. */
-export function runHtd(stream: TextStream, plan: SegmentPlan): HtdVerdict {
+/**
+ * The Hypothetical Text Decoder (ISO/IEC 14496-17, 7.7) at base level, on a stream that was built for `plan`.
+ * `preroll` is how long before the first sample delivery can begin; unlimited when absent.
+ */
+export function runHtd(stream: TextStream, plan: SegmentPlan, preroll?: Flicks): HtdVerdict {
   const { config, accessUnits: units } = stream;
-  const { complete, described, fill } = simulate(units);
+  const { complete, described, fill } = simulate(units, preroll);
   const violations = checkDescriptions(stream, described);
   return judge({ config, units, complete, fill, violations, advice: 'shorten it or use --htd repair' }, plan);
 }

@@ -48,7 +48,7 @@ function wholeSamples(
   const picture = track.cues.find(({ images }) => images?.length);
   if (picture) {
     const message = 'tx3g and ISO/IEC 14496-17 streams carry only text, and this track has images; use stpp or tigr';
-    throw diagnostics.error('codec-cannot-carry-images', message, { line: picture.sourceLine });
+    throw diagnostics.error('codec-needs-text', message, { line: picture.sourceLine });
   }
   return composeTrack(track, plan, diagnostics, options);
 }
@@ -74,18 +74,24 @@ function composeTrack(
     const composed = composeScreen(screen, composer);
     if (!composed) continue;
     if (options.offsets === undefined && composed.modifiers.length > 0) warnOfOffsets(composed, screen, diagnostics);
-    const data = sampleData(composed, screen, diagnostics);
+    const data = sampleData(composed, screen, diagnostics, options.measureOnly);
     samples.push({ start: screen.start, end: screen.end, data, description: composed.description });
   }
   const handler = options.handler ?? 'text';
   return { codec: 'tx3g', handler, descriptions: layout.descriptions(), timescale, geometry: layout.geometry, samples };
 }
 
-function sampleData({ text, modifiers }: ComposedScreen, screen: Screen, diagnostics: Diagnostics): Uint8Array {
+function sampleData(
+  { text, modifiers }: ComposedScreen,
+  screen: Screen,
+  diagnostics: Diagnostics,
+  measureOnly = false,
+): Uint8Array {
   // A code unit takes at most three bytes, so short text needs no counting.
   const fits = text.length * 3 <= LARGEST_SAMPLE_BYTES || Buffer.byteLength(text) <= LARGEST_SAMPLE_BYTES;
   const data = fits ? writeTextSample(text, modifiers) : undefined;
   if (data && data.length - 2 <= LARGEST_SAMPLE_BYTES) return data;
+  if (measureOnly) return data ?? Buffer.concat([Uint8Array.of(0xff, 0xff), Buffer.from(text)]);
   const size = (data ? data.length - 2 : Buffer.byteLength(text)).toLocaleString('en');
   const message =
     `what shows at ${formatClock(screen.start)} takes ${size} bytes, and a tx3g sample holds at most 65,535; ` +

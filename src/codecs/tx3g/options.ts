@@ -22,6 +22,8 @@ export interface Tx3gLook {
 
 export interface Tx3gOptions extends Tx3gLook, Partial<TrackGeometry> {
   readonly handler?: 'text' | 'sbtl';
+  /** The samples will be measured and never written, so one that is too large to write is no error. */
+  readonly measureOnly?: boolean;
 }
 
 const DEFAULT_GEOMETRY: TrackGeometry = { width: 1280, height: 720, x: 0, y: 0, layer: -1 };
