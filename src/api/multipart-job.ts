@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import type { Multipart, MultipartFile } from '@fastify/multipart';
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { CuepackError } from '../model/diagnostics.js';
+import { LIMITS } from '../model/limits.js';
+import { type Job, parseJob, parseWith } from '../packaging/job.js';
+import { newId } from '../queue/ids.js';
+import { sourcesOf, withSources } from '../queue/job-record.js';
+import type { Service } from '../queue/service.js';
+import { saveUpload, uploadName } from '../queue/uploads.js';
+import { brokenBody, jobTooLarge, limited, parseJobText, readJobJson, uploadTooLarge } from './request-body.js';
+
+export interface SentFile {
+  readonly name: string;
+  readonly source: string;
+  /** Of the content. */
+  readonly digest: string;
+}
+
+/** Images that a TTML document or a timed-graphics track refers to are not inputs themselves. */
+const COMPANION = /\.(?:png|jpe?g)$/i;
+
+const draftSchema = z.looseObject({ inputs: z.array(z.looseObject({ source: z.string().optional() })).default([]) });
+
+/**
+ * Joins the files of a request to its job. A location that is a file's name means that file. The other files go, in
+ * order, to the inputs that have no source, and any that remain become inputs of their own, so that none is ignored.
+ */
+export function assembleJob(draft: unknown, files: readonly SentFile[]): Job {
+  const { inputs, ...rest } = parseWith(draftSchema, draft ?? {});
+  const open = inputs.map((input) => ({ ...input, source: input.source ?? '-' }));
+  const named = new Set(sourcesOf(parseJob({ ...rest, inputs: open.length > 0 ? open : [{ source: '-' }] })));
+  const byName = new Map(files.toReversed().map(({ name, source }) => [name, source]));
+  const isNamed = ({ name, source }: SentFile): boolean => named.has(name) && byName.get(name) === source;
+  const spare = files.filter((file) => !isNamed(file) && !COMPANION.test(file.name)).map(({ source }) => source);
+  const filled = inputs.map((input) => ({ ...input, source: input.source ?? spare.shift() }));
+  const job = parseJob({ ...rest, inputs: [...filled, ...spare.map((source) => ({ source }))] });
+  return withSources(job, (location) => byName.get(location) ?? location);
+}
+
+async function* partsOf(request: FastifyRequest): AsyncGenerator<Multipart> {
+  // Sizes are counted while the parts are stored, so that a file that is too large never appears cut short.
+  const limits = { fileSize: Infinity, fieldSize: LIMITS.jobJsonBytes, fields: 2, parts: 10_000 };
+  try {
+    yield* request.parts({ limits });
+  } catch (cause) {
+    throw brokenBody(cause);
+  }
+}
+
+async function jobPart(part: Multipart): Promise<unknown> {
+  if (part.type === 'file') return readJobJson(part.file);
+  if (part.valueTruncated) throw jobTooLarge();
+  return typeof part.value === 'string' ? parseJobText(part.value) : part.value;
+}
+
+/** Stores a multipart request's files, adding the id of each upload that it makes to `uploads`. */
+export async function readMultipartJob(
+  request: FastifyRequest,
+  { store, settings }: Service,
+  uploads: string[],
+): Promise<{ job: Job; files: SentFile[] }> {
+  const files: SentFile[] = [];
+  const timesSeen = new Map<string, number>();
+  let room = settings.maxUploadBytes;
+
+  async function keep(part: MultipartFile): Promise<void> {
+    const name = uploadName(part.filename || 'upload');
+    // Files lie side by side, where they can refer to each other, unless a name repeats.
+    const seen = timesSeen.get(name.toLowerCase()) ?? 0;
+    timesSeen.set(name.toLowerCase(), seen + 1);
+    const hash = createHash('sha256');
+    async function* hashed(): AsyncGenerator<Buffer> {
+      for await (const chunk of limited(part.file, room, () => uploadTooLarge(settings.maxUploadBytes))) {
+        hash.update(chunk);
+        yield chunk;
+      }
+    }
+    const { source, size } = await saveUpload(store, (uploads[seen] ??= newId()), name, hashed());
+    room -= size;
+    files.push({ name, source, digest: hash.digest('hex') });
+  }
+
+  let draft: unknown;
+  for await (const part of partsOf(request)) {
+    if (part.fieldname === 'job' && draft === undefined) draft = await jobPart(part);
+    else if (part.fieldname !== 'job' && part.type === 'file') await keep(part);
+    else {
+      const name = JSON.stringify(part.fieldname);
+      throw new CuepackError('job-invalid', `unexpected part ${name}: send files, and at most one part named "job"`);
+    }
+  }
+  return { job: assembleJob(draft, files), files };
+}

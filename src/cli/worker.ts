@@ -1,0 +1,1 @@
+export { runWorker as run } from '../../workers/run-worker.js';
