@@ -31,6 +31,8 @@ export interface Segments {
   readonly firstNumber: number;
   part(index: number): Part;
   readonly index?: SegmentIndex;
+  /** Where the manifest says that the index is, if it says. */
+  readonly indexPart?: Part;
 }
 
 /** The elements of one kind from the Representation up: each attribute and child comes from the nearest that has it. */
@@ -131,12 +133,14 @@ async function fromFile(
   if (track.base === '' || track.base.endsWith('/')) {
     throw invalid(track.element, `representation ${track.id} names neither a file nor segments`);
   }
-  const whole: Segments = { ...common, form: 'whole', spans: [], count: 1, part: () => ({ reference: track.base }) };
-  if (!track.mimeType?.endsWith('/mp4')) return whole;
   const [external] = information.children('RepresentationIndex');
   const place = external
     ? partOf(track, external, 'sourceURL', 'range')
     : { reference: track.base, ...rangeAttribute(information.holder('indexRange'), 'indexRange') };
+  const indexPart = place.start === undefined ? undefined : place;
+  const file = { reference: track.base };
+  const whole: Segments = { ...common, form: 'whole', spans: [], count: 1, part: () => file, indexPart };
+  if (!track.mimeType?.endsWith('/mp4')) return whole;
   const index = await readSegmentIndex(await manifest.follow(place.reference), place.start);
   if (!index?.subsegments.length) return whole;
 
@@ -148,7 +152,7 @@ async function fromFile(
     const { offset: start = 0, size = 0 } = index.subsegments[at] ?? {};
     return { reference: track.base, start, end: start + size };
   };
-  return { ...common, form: 'index', timescale: index.timescale, offset, spans, count: spans.length, part, index };
+  return { ...whole, form: 'index', timescale: index.timescale, offset, spans, count: spans.length, part, index };
 }
 
 function timesOf(

@@ -1,0 +1,65 @@
+import type { ByteSource } from '../../../bytes/source.js';
+import { readPeriodClock, type PeriodClock } from '../../../manifests/dash/period-clock.js';
+import type { Mpd, Period } from '../../../manifests/dash/read.js';
+import type { Diagnostics } from '../../../model/diagnostics.js';
+import { add, earlier, later, subtract, ZERO, type Flicks, type Interval } from '../../../model/time.js';
+import { isNotFound } from './parts.js';
+
+/** The stretch of the programme that a period shows. */
+export interface PeriodWindow extends Interval {
+  /** Programme time less period time. */
+  readonly shift: Flicks;
+  /** Whether another period comes before it, and after it. */
+  readonly follows: boolean;
+  readonly isFollowed: boolean;
+}
+
+/** An open manifest, with what has been learnt about its periods. */
+export class Presentation {
+  private readonly clocks = new Map<Period, Pick<PeriodClock, 'lead' | 'length'>>();
+
+  constructor(
+    readonly source: ByteSource,
+    readonly mpd: Mpd,
+  ) {}
+
+  /** Lays `periods` end to end, from the first frame of the first. */
+  async windowsOf(periods: readonly Period[], diagnostics: Diagnostics): Promise<Map<Period, PeriodWindow>> {
+    const windows = new Map<Period, PeriodWindow>();
+    let start = ZERO;
+    for (const period of periods) {
+      const { lead, length } = this.clocks.get(period) ?? (await this.readClock(period, diagnostics));
+      this.clocks.set(period, { lead, length });
+      const neighbours = { follows: windows.size > 0, isFollowed: period !== periods.at(-1) };
+      windows.set(period, { start, end: add(start, length), shift: subtract(start, lead), ...neighbours });
+      start = add(start, length);
+    }
+    return windows;
+  }
+
+  private async readClock(period: Period, diagnostics: Diagnostics): Promise<Pick<PeriodClock, 'lead' | 'length'>> {
+    if (period.remote) {
+      const message = `period ${period.name} is fetched from elsewhere (xlink:href) and is not read`;
+      diagnostics.once('dash-period-remote', message, { line: period.element.line });
+      return { lead: ZERO, length: period.duration ?? ZERO };
+    }
+    try {
+      return await readPeriodClock(this.source, period);
+    } catch (error) {
+      if (!isNotFound(error) || period.duration === undefined) throw error;
+      diagnostics.once(
+        'dash-media-missing',
+        `${error.input ?? 'the media'} is not there, so times count from the period's start`,
+      );
+      return { lead: ZERO, length: period.duration };
+    }
+  }
+}
+
+/** The part of `item` that a period shows, if any. The programme's own two ends cut nothing off. */
+export function clipTo<T extends Interval>(window: PeriodWindow, item: T): T | undefined {
+  const start = window.follows ? later(item.start, window.start) : item.start;
+  const end = window.isFollowed ? earlier(item.end, window.end) : item.end;
+  if (start === item.start && end === item.end) return item;
+  return start < end ? { ...item, start, end } : undefined;
+}
