@@ -22,6 +22,3 @@ export function printJson(value: unknown): void {
   const plain = (_: string, each: unknown): unknown => (typeof each === 'bigint' ? each.toString() : each);
   process.stdout.write(`${JSON.stringify(value, plain, 2)}\n`);
 }
-
-export const count = (number: number, noun: string): string =>
-  `${String(number).replace(/\B(?=(?:\d{3})+$)/g, ',')} ${noun}${number === 1 ? '' : 's'}`;

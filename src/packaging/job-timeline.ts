@@ -1,11 +1,12 @@
-import type { Diagnostics } from '../model/diagnostics.js';
+import { Diagnostics } from '../model/diagnostics.js';
 import { fromSeconds, later, MILLISECOND, toSeconds, ZERO, type Flicks } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
+import { hasPictures } from './codecs.js';
 import type { Job } from './job.js';
 import type { Media } from './media.js';
 import type { Output, Programme } from './outputs/output.js';
 import { fittedPlan, keyFramePlan, regularPlan } from './plan.js';
-import { endOfInput, type PlacedInput } from './tracks.js';
+import { endOfInput, toTrack, type PlacedInput } from './tracks.js';
 
 /** How long the programme is and where it is cut. */
 export interface JobTimeline {
@@ -19,13 +20,13 @@ export interface JobTimeline {
 /** Titles of one programme differ by a frame or an audio packet; more than this is worth a word. */
 const SAME_LENGTH = fromSeconds(1);
 
-export function jobTimeline(
+export async function jobTimeline(
   job: Job,
   media: Media | undefined,
   outputs: readonly Output[],
   inputs: readonly PlacedInput[],
   diagnostics: Diagnostics,
-): JobTimeline {
+): Promise<JobTimeline> {
   const segmentDuration = fromSeconds(job.segmentDuration);
   const titles = outputs.flatMap(({ programme }) => programme ?? []);
   const lengths = [...titles, ...(media ? [media] : [])].map(({ duration }) => duration);
@@ -41,7 +42,8 @@ export function jobTimeline(
   const asked = job.duration === undefined ? undefined : fromSeconds(job.duration);
   const known = asked ?? longest;
   const found: Flicks = known ?? inputs.map(endOfInput).reduce(later, ZERO);
-  const duration = found < MILLISECOND ? segmentDuration : found;
+  let duration = found < MILLISECOND ? segmentDuration : found;
+  if (known === undefined && job.htd === 'repair') duration = await roomForRepairs(job, inputs, duration);
 
   const own = ({ plan, duration: length }: Programme): SegmentPlan =>
     plan ? fittedPlan(plan, asked ?? length, segmentDuration) : regularPlan(asked ?? length, segmentDuration);
@@ -49,4 +51,17 @@ export function jobTimeline(
   const mediaPlan = media && keyFramePlan(media, duration, segmentDuration);
   const plan = mediaPlan ?? (cut ? fittedPlan(cut, duration, segmentDuration) : regularPlan(duration, segmentDuration));
   return { plan, durationKnown: known !== undefined, planFor: ({ programme }) => (programme ? own(programme) : plan) };
+}
+
+/** Where only the cues say how long the programme is, a repair may move the last of them later. This is a dry run. */
+async function roomForRepairs(job: Job, inputs: readonly PlacedInput[], duration: Flicks): Promise<Flicks> {
+  const { repairTrack } = await import('./repair/repair.js');
+  const diagnostics = new Diagnostics();
+  const options = { ...job.repair, tx3g: job.tx3g, textStream: job.textStream };
+  const plan = regularPlan(duration, fromSeconds(job.segmentDuration));
+  return inputs.reduce((end, input) => {
+    const quiet = { ...input, opened: { ...input.opened, diagnostics: diagnostics.about(input.opened.name) } };
+    const track = toTrack(quiet, { duration, durationKnown: false });
+    return hasPictures(track) ? end : later(end, repairTrack(track, plan, options, diagnostics).neededEnd ?? ZERO);
+  }, duration);
 }

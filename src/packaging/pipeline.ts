@@ -55,7 +55,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
     const outputs: OpenedOutput[] = [];
     for (const options of job.outputs) outputs.push({ options, output: await openOutput(options, setting) });
     const inputs = await readInputs(setting, outputs, stageOf(progress, 0, 0.2));
-    const timeline = jobTimeline(
+    const timeline = await jobTimeline(
       job,
       setting.media,
       outputs.map(({ output }) => output),

@@ -1,10 +1,12 @@
 import { checkEditorial } from '../checks/editorial.js';
 import type { HtdVerdict } from '../checks/htd/verdict.js';
+import { encodeTx3g } from '../codecs/tx3g/encode.js';
 import { shiftCue } from '../model/cue.js';
-import { Diagnostics } from '../model/diagnostics.js';
+import type { Diagnostics } from '../model/diagnostics.js';
 import { add, toSeconds, type Flicks } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
+import { buildTextStream } from '../text-stream/stream.js';
 import { encodeTrack, hasPictures, warnOfLosses } from './codecs.js';
 import type { Job } from './job.js';
 import type { PreparedTrack } from './prepared-track.js';
@@ -25,7 +27,7 @@ export interface Preparation {
 /** The HTD's verdict. The stream is made only to be judged, so what tx3g cannot say is no loss, and no warning. */
 export function judge(track: TextTrack, plan: SegmentPlan, settings: StreamSettings = {}): TrackReport['htd'] {
   if (hasPictures(track)) return { applies: false, pass: true, segments: [] };
-  return assessTrack(track, plan, settings, new Diagnostics(track.input)).verdict;
+  return assessTrack(track, plan, settings).verdict;
 }
 
 /** Checks a track, repairs it if the job asks, and readies it for the outputs. */
@@ -59,8 +61,8 @@ export async function prepareTrack(
       warnOfLosses: warn,
       stream() {
         warn('tx3g');
-        const assessed = assessTrack(text, plan, job, diagnostics);
-        return (repaired ?? assessed).stream();
+        const stream = buildTextStream(encodeTx3g(text, plan, diagnostics, job.tx3g), plan, job.textStream);
+        return repaired?.stream ?? stream;
       },
       async encode(codec, cut) {
         warn(codec);

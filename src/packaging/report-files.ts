@@ -1,4 +1,5 @@
 import type { OutputSink } from '../bytes/sink.js';
+import { reportPage } from './report-page/page.js';
 import type { Report } from './report.js';
 
 /** Track by track, since a job of many long tracks can outgrow the longest string. */
@@ -12,5 +13,6 @@ function reportJson({ schemaVersion, duration, tracks, outputs, warnings }: Repo
 }
 
 export async function writeReport(report: Report, sink: OutputSink): Promise<void> {
+  await sink.publish('report.html', reportPage(report));
   await sink.publish('report.json', reportJson(report));
 }

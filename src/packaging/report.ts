@@ -4,6 +4,7 @@ import { CuepackError, type Warning } from '../model/diagnostics.js';
 import type { Role } from '../model/track.js';
 import type { OutputEntry } from './outputs/output.js';
 import type { RepairChange } from './repair/repair.js';
+import { shortSeconds } from './wording.js';
 
 /** `report.json`. Times are in seconds. */
 export interface Report {
@@ -43,8 +44,6 @@ export function* violationsOf({ id, htd }: Pick<TrackReport, 'id' | 'htd'>): Gen
     }
   }
 }
-
-const shortSeconds = (seconds: number): number => Number(seconds.toFixed(3));
 
 /** A track failed the HTD under `strict` or `repair`. The report has been written, and nothing else. */
 export class CheckFailedError extends CuepackError {

@@ -1,0 +1,84 @@
+import type { HtdSegment } from '../../checks/htd/verdict.js';
+import { formatClock, fromSeconds } from '../../model/time.js';
+import { SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
+import { grouped } from '../wording.js';
+import { markup, type Markup } from './markup.js';
+
+/** However long the track, a plot has at most this many columns; each shows the worst of its segments. */
+const COLUMNS = 360;
+const HEIGHT = 100;
+const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200, 86_400, 172_800];
+
+interface Verdict {
+  readonly number: number;
+  readonly start: number;
+  readonly end: number;
+  readonly pass: boolean;
+}
+
+interface Column<T> {
+  readonly segments: readonly T[];
+  /** In hundredths of the plot's width. */
+  readonly left: number;
+  readonly width: number;
+  readonly label: string;
+  readonly pass: boolean;
+}
+
+const clock = (seconds: number): string => formatClock(fromSeconds(seconds)).replace(/^0|\.000$/g, '');
+const fixed = (value: number): number => Number(value.toFixed(3));
+
+function columnsOf<T extends Verdict>(all: readonly T[]): Column<T>[] {
+  const duration = all.at(-1)?.end ?? 1;
+  const size = Math.ceil(all.length / COLUMNS);
+  const columns: Column<T>[] = [];
+  for (let index = 0; index < all.length; index += size) {
+    const segments = all.slice(index, index + size);
+    const [first, last] = [segments[0], segments.at(-1)];
+    if (!first || !last) continue;
+    const numbers = first === last ? `Segment ${first.number}` : `Segments ${first.number}–${last.number}`;
+    columns.push({
+      segments,
+      left: fixed((100 * first.start) / duration),
+      width: fixed((100 * (last.end - first.start)) / duration),
+      label: `${numbers}, ${clock(first.start)}–${clock(last.end)}`,
+      pass: segments.every(({ pass }) => pass),
+    });
+  }
+  return columns;
+}
+
+/** The sample buffer's peak fill in each segment, under a line at its size. */
+export function bufferPlot(segments: readonly HtdSegment[]): Markup {
+  const columns = columnsOf(segments);
+  const peaks = columns.map((column) =>
+    column.segments.reduce((most, each) => Math.max(most, each.peakBufferBytes), 0),
+  );
+  const top = 1.2 * Math.max(SAMPLE_BUFFER_BYTES, ...peaks);
+  const heightOf = (bytes: number): number => fixed((HEIGHT * bytes) / top);
+  const bars = columns.map(({ left, width, label, pass }, index) => {
+    const peak = peaks[index] ?? 0;
+    const box = markup`x="${left}" width="${width}" y="${fixed(HEIGHT - heightOf(peak))}" height="${heightOf(peak)}"`;
+    return markup`<rect class="${pass ? 'fill' : 'fail'}" ${box}><title>${label}: ${grouped(peak)} bytes</title></rect>`;
+  });
+  return markup`<div class="plot"><svg viewBox="0 0 100 ${HEIGHT}" preserveAspectRatio="none" role="img"
+aria-label="Peak buffer fill by segment, at most ${Math.max(0, ...peaks)} of ${SAMPLE_BUFFER_BYTES} bytes">${bars}</svg>
+<span class="limit" style="bottom:${heightOf(SAMPLE_BUFFER_BYTES)}%">Buffer size, ${grouped(SAMPLE_BUFFER_BYTES)} bytes</span></div>`;
+}
+
+/** The segments in a row, coloured by verdict. */
+export function verdictStrip(model: string, segments: readonly Verdict[]): Markup {
+  const cells = columnsOf(segments).map(({ left, width, label, pass }) => {
+    const verdict = pass ? 'pass' : 'fail';
+    const gap = segments.length <= 120 ? Math.min(0.15, width / 4) : 0;
+    return markup`<rect class="${verdict}" x="${left}" width="${fixed(width - gap)}" height="1"><title>${label}: ${verdict}</title></rect>`;
+  });
+  return markup`<div class="strip"><span>${model}</span><svg viewBox="0 0 100 1" preserveAspectRatio="none" role="img"
+aria-label="${model} verdict by segment">${cells}</svg></div>`;
+}
+
+export function timeAxis(duration: number): Markup {
+  const step = CLOCK_STEPS.find((each) => duration / each <= 6) ?? duration;
+  const marks = Array.from({ length: Math.floor((duration * 0.93) / step) + 1 }, (_, index) => index * step);
+  return markup`<div class="axis">${marks.map((time) => markup`<span style="left:${fixed((100 * time) / duration)}%">${clock(time)}</span>`)}</div>`;
+}
