@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readBoxes, type Box } from '../../bytes/box.js';
 import { asBuffer } from '../../bytes/reader.js';
+import { trimBlanks } from '../../formats/text/runs.js';
 import { CueReader } from '../../formats/webvtt/cue-reader.js';
 import type { WebVttDocument } from '../../formats/webvtt/document.js';
 import type { CueParts } from '../../formats/webvtt/payload.js';
@@ -98,8 +99,8 @@ function readCueBox(cueBox: Box, sample: Sample, diagnostics: Diagnostics): CueP
     if (box.type === 'vsid') fields.set(box.type, String(box.body.u32()));
     else if (['iden', 'ctim', 'sttg', 'payl'].includes(box.type)) fields.set(box.type, stringOf(box, diagnostics));
   }
-  const oneLine = (type: string): string => withinBlock(fields.get(type) ?? '').replaceAll('\n', ' ');
-  const [id, settings] = [oneLine('iden'), oneLine('sttg').trim()];
+  const id = withinBlock(fields.get('iden') ?? '').replaceAll('\n', ' ');
+  const settings = trimBlanks(fields.get('sttg')?.replace(/[\r\n]/g, ' ') ?? '');
   const written = withinBlock(fields.get('payl') ?? '');
   const key = [fields.get('vsid'), id, settings, written].join('\n');
 

@@ -58,7 +58,10 @@ function eventReader(script: Script, diagnostics: Diagnostics): (event: Row) => 
     const [start, end, words] = [parseTime(event.field('start')), parseTime(event.field('end')), event.field('text')];
     if (start === undefined || end === undefined || words === undefined) {
       const times = excerpt(`${event.field('start') ?? ''},${event.field('end') ?? ''}`);
-      const why = words === undefined ? 'the Dialogue line has no Text field' : `the times ${times} cannot be read`;
+      const why =
+        words === undefined
+          ? 'the Dialogue line has fewer fields than its Format'
+          : `the times ${times} cannot be read`;
       diagnostics.warn('cue-unreadable', `${why}; dropped`, { line });
       return undefined;
     }

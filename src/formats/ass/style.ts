@@ -1,5 +1,6 @@
 import { rgba, type Rgba, type RunStyle } from '../../model/cue.js';
 import { keyOfSsaAlignment } from '../text/keypad.js';
+import { boundedScale } from '../text/runs.js';
 import type { Row } from './script.js';
 
 /** What a style sets and override tags change. */
@@ -75,7 +76,7 @@ export function toStyle(row: Row | undefined, ssa: boolean): Style {
 /** The font and size of `ordinary`, the script's main style, are left to the player, as plain white is. */
 export function runStyleOf(pen: Pen, ordinary: Pen): RunStyle {
   const { bold, italic, underline, strikethrough, color, background, font, size } = pen;
-  const scale = size > 0 && ordinary.size > 0 ? Math.round((size / ordinary.size) * 100) / 100 : 1;
+  const scale = size > 0 && ordinary.size > 0 ? Math.round(boundedScale(size / ordinary.size) * 100) / 100 : 1;
   return {
     bold,
     italic,
@@ -84,6 +85,6 @@ export function runStyleOf(pen: Pen, ordinary: Pen): RunStyle {
     background,
     color: color === WHITE ? undefined : color,
     fontFamily: font === ordinary.font || font === '' ? undefined : font,
-    fontScale: scale === 1 || scale === 0 ? undefined : scale,
+    fontScale: scale === 1 ? undefined : scale,
   };
 }

@@ -137,5 +137,11 @@ function toCue(heading: TextLine, timing: Timing, body: readonly TextLine[], dia
       line,
     });
   }
+  const stranger = /<\/(?!font|bold|italic|underline|br|[bius]>)[a-z]{1,20}>|<v [^<>]{1,60}>/i.exec(
+    texts.join('\n'),
+  )?.[0];
+  if (stranger !== undefined) {
+    diagnostics.once('srt-tag-kept', `${excerpt(stranger)} is no SRT tag and was kept as text`, { line });
+  }
   return { start, end, ...parseSrtText(texts, line, diagnostics), sourceLine: line };
 }

@@ -10,6 +10,9 @@ const DETECTOR_BONUS = 0.2;
 const LESS_USUAL_ENCODING = -0.1;
 const LATER_ALPHABET = -0.002;
 
+/** Past this many bytes beyond ASCII, the text speaks for itself more and more, and a wrong language matters less. */
+const FEW_BYTES = 24;
+
 /**
  * The likeliest code page for lines of text. A statistical detector needs pages of text, so it only breaks ties: the
  * main evidence is whether each reading spells words in some alphabet, above all in that of `language`.
@@ -17,12 +20,15 @@ const LATER_ALPHABET = -0.002;
 export async function guessEncoding(sample: Buffer, language: string | undefined): Promise<string> {
   const subtag = language?.toLowerCase().split(/[-_]/)[0] ?? 'und';
   const detected = await detect(sample);
+  const evidence = sample.reduce((count, byte) => count + (byte >> 7), 0);
+  const doubt = Math.min(1, Math.sqrt(FEW_BYTES / evidence));
   const readings = new Map<string, string>();
   let best = { encoding: 'windows-1252', score: -Infinity };
   for (const [position, alphabet] of ALPHABETS.entries()) {
     const prior = (alphabet.languages.split(' ').includes(subtag) ? LANGUAGE_BONUS : 0) + position * LATER_ALPHABET;
     for (const [rank, encoding] of alphabet.encodings.entries()) {
-      const odds = prior + (rank > 0 ? LESS_USUAL_ENCODING : 0) + (detected.get(encoding) ?? 0) * DETECTOR_BONUS;
+      const odds =
+        doubt * (prior + (rank > 0 ? LESS_USUAL_ENCODING : 0) + (detected.get(encoding) ?? 0) * DETECTOR_BONUS);
       // A code page that could not win with a perfect fit is not worth loading.
       if (odds + 1 <= best.score) continue;
       const text = readings.get(encoding) ?? (await decodeAs(sample, encoding));
@@ -87,9 +93,11 @@ function plausibility(before: string, character: string, after: string, alphabet
   if (worth === undefined) return LETTER.test(character) ? -0.5 : -1;
 
   const besideAscii = /[a-z]/i.test(before + after);
-  if (!alphabet.latin && besideAscii) return worth - 1.2;
+  const besideOwn = LETTER.test((before + after).replace(/[a-z]/gi, ''));
+  if (!alphabet.latin && besideAscii) return worth - (besideOwn ? 0.6 : 1.2);
+  if (!alphabet.latin && !besideOwn) return worth / 2;
   if (lower !== character && /\p{Ll}/u.test(before)) return -0.7;
   if (/[ςךםןףץة]/.test(character) && LETTER.test(after)) return -0.5;
-  if (alphabet.latin && !besideAscii && LETTER.test(before + after)) return worth - 0.6;
+  if (alphabet.latin && !besideAscii && besideOwn) return worth - 0.6;
   return lower !== character && LETTER.test(before) ? worth - 0.15 : worth;
 }

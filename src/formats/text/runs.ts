@@ -45,6 +45,9 @@ export class LineBuilder {
   }
 }
 
+/** Relative sizes multiply, and so can run away. */
+export const boundedScale = (scale: number): number => Math.min(100, Math.max(0.01, scale));
+
 /** Removes spaces and tabs only: a no-break space is there on purpose. */
 export function trimBlanks(text: string, atStart = true, atEnd = true): string {
   let [start, end] = [0, text.length];

@@ -18,7 +18,11 @@ interface Rule {
   style: RunStyle;
 }
 
-const STRING = String.raw`"(?:[^"\\\n]|\\.)*"?|'(?:[^'\\\n]|\\.)*'?`;
+/** Every element is tried against the rules filed under what it has; this keeps that from growing with the sheet. */
+const RULES_PER_NEED = 64;
+const LONGEST_SELECTOR = 1024;
+
+const STRING = String.raw`"[^"\n]*"?|'[^'\n]*'?`;
 const TOKENS = new RegExp(String.raw`/\*[^]*?(?:\*/|$)|${STRING}|[{};]|[^{};"'/]+|/`, 'g');
 const NAME = String.raw`(?:[\w\-\x80-\uffff]|\\[\da-f]{1,6} ?|\\[^\da-f])`;
 const COMPOUND = new RegExp(
@@ -70,7 +74,7 @@ export class StyleSheet {
   }
 
   private addRule(selector: string, style: RunStyle): void {
-    const needs = needsOf(selector);
+    const needs = selector.length > LONGEST_SELECTOR ? undefined : needsOf(selector);
     const key = needs?.at(-1);
     if (!needs || key === undefined) {
       this.lose('STYLE rules with complex selectors');
@@ -85,7 +89,8 @@ export class StyleSheet {
     const specificity = needs.reduce((sum, need) => sum + (/[.=]/.test(need) ? 10 : 1), 0);
     const rule = { needs, specificity, order, style };
     const rules = this.byNeed.get(key) ?? [];
-    rules.push(rule);
+    if (rules.length < RULES_PER_NEED) rules.push(rule);
+    else this.lose('STYLE rules with complex selectors');
     this.byNeed.set(key, rules);
     this.bySelector.set(selector, rule);
   }

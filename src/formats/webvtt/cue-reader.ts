@@ -1,7 +1,7 @@
 import { cueText, type Cue, type Line } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Flicks, Interval } from '../../model/time.js';
-import { LineBuilder, type Look } from '../text/runs.js';
+import { boundedScale, LineBuilder, type Look } from '../text/runs.js';
 import { excerpt } from '../text/scan.js';
 import { StyleSheet } from './css.js';
 import { parseCueText, type CueElement, type CueNode } from './cue-text.js';
@@ -115,7 +115,7 @@ export class CueReader {
       ...(tag === 'v' && annotation !== '' && { voice: annotation }),
       ...(tag === 'lang' && annotation !== '' && { language: annotation }),
       ...style,
-      ...(style.fontScale !== undefined && { fontScale: style.fontScale * (outer.fontScale ?? 1) }),
+      ...(style.fontScale !== undefined && { fontScale: boundedScale(style.fontScale * (outer.fontScale ?? 1)) }),
     };
   }
 }

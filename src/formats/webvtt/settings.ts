@@ -115,7 +115,7 @@ function regionSetting(name: string, value: string): Partial<Region> | undefined
   const [x, y] = [percentage(first), percentage(second ?? '')];
   if (name === 'id') return { id: value };
   if (name === 'width' && x !== undefined && second === undefined) return { width: x };
-  if (name === 'lines' && /^\d+$/.test(value)) return { lines: Math.min(Number(value), 2 ** 32 - 1) };
+  if (name === 'lines' && /^\d+$/.test(value)) return { lines: Number(value) };
   if (name === 'scroll' && value === 'up') return { scroll: value };
   if (x === undefined || y === undefined) return undefined;
   if (name === 'regionanchor') return { regionAnchorX: x, regionAnchorY: y };

@@ -1,0 +1,126 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { describe, expect, it } from 'vitest';
+import { readSubtitles } from '../../src/formats/readers.js';
+import { CuepackError } from '../../src/model/diagnostics.js';
+import type { Subtitles } from '../../src/model/track.js';
+import { CORPUS, corpusFiles, describeNeeding } from '../support/needs.js';
+import { readContext, timed } from '../support/tracks.js';
+
+const read = (file: string | Uint8Array): Promise<Subtitles> =>
+  readSubtitles(Buffer.from(file), readContext('film.txt'));
+
+const CLEAN = {
+  srt: '1\n00:00:01,000 --> 00:00:02,000\nGrüße\n\n2\n00:00:03,000 --> 00:00:04,000\nTwo\nlines\n',
+  webvtt: 'WEBVTT\n\n1\n00:01.000 --> 00:02.000\nGrüße\n\n2\n00:03.000 --> 00:04.000\nTwo\nlines\n',
+  ass: '[Script Info]\nTitle: A\n\n[Events]\nFormat: Start, End, Text\nDialogue: 0:00:01.00,0:00:02.00,Grüße\nDialogue: 0:00:03.00,0:00:04.00,Two\\Nlines\n',
+};
+const CUES = [
+  [1, 2, 'Grüße'],
+  [3, 4, 'Two\nlines'],
+];
+
+describe.each(Object.entries(CLEAN))('%s as people save it', (format, clean) => {
+  it.each<[string, string | Uint8Array]>([
+    ['as it is', clean],
+    ['with CR LF', clean.replaceAll('\n', '\r\n')],
+    ['with CR', clean.replaceAll('\n', '\r')],
+    ['with CR CR LF', clean.replaceAll('\n', '\r\r\n')],
+    ['with a byte-order mark', `\ufeff${clean}`],
+    ['with two byte-order marks', `\ufeff\ufeff${clean}`],
+    ['in UTF-16', Buffer.from(clean, 'utf16le')],
+    ['in Latin-1', Buffer.from(clean, 'latin1')],
+    ['with no last line end', clean.trimEnd()],
+    ['with blanks after every line', clean.replaceAll('\n', ' \t\n')],
+    ['with blanks before every line', clean.replace(/^/gm, '  ')],
+    ['after empty lines', `\n\n${clean}`],
+    ['under a title', `My film: part 2\n\n${clean}`],
+    [
+      'with keywords in lower case',
+      clean.replace(/WEBVTT|Script Info|Events|Format.*|Dialogue/g, (word) => word.toLowerCase()),
+    ],
+    ['ending in Ctrl-Z', `${clean}\x1a`],
+    ['padded with NULs', `${clean}\0\0\0\0`],
+  ])('is read %s', async (_, file) => {
+    const subtitles = await read(file);
+    expect([subtitles.format, subtitles.lostCues, timed(subtitles.cues)]).toEqual([format, 0, CUES]);
+  });
+
+  it.each([
+    ['an empty line', `${clean}\n${clean}`],
+    ['nothing', clean + clean],
+    ['a byte-order mark', `${clean}\ufeff${clean}`],
+    ['a byte-order mark and no line end', `${clean.trimEnd()}\ufeff${clean}`],
+    ['Ctrl-Z', `${clean}\x1a${clean}`],
+  ])('is read twice where two files are joined by %s', async (_, file) => {
+    expect(timed((await read(file)).cues)).toEqual([...CUES, ...CUES]);
+  });
+});
+
+describe('telling the format', () => {
+  it.each(['', ' \r\n\t', '\ufeff', '\x1a'])('takes %j for a file with no cues', async (file) => {
+    expect((await read(file)).cues).toEqual([]);
+  });
+
+  it('is not misled by a cue that quotes another format', async () => {
+    expect((await read('1\n00:00:01,000 --> 00:00:02,000\nWEBVTT\n[Events]\n<tt >\n')).format).toBe('srt');
+  });
+
+  it.each<[string, string | Uint8Array]>([
+    ['MicroDVD', '{25}{50}Hello'],
+    ['SAMI', '<SAMI>\n<BODY><SYNC Start=0>'],
+    ['VobSub', '# VobSub index file, v7'],
+    ['SBV', '0:00:01.000,0:00:02.000\nHello'],
+    ['PGS', Buffer.from('5047000000010000000016', 'hex')],
+    ['Matroska', Buffer.from('1a45dfa301', 'hex')],
+    ['gzip', gzipSync(CLEAN.srt)],
+    ['begins "Dear all', 'Dear all,\nplease find the subtitles attached.'],
+    ['binary data', Buffer.alloc(100)],
+  ])('names the cause: %s', async (cause, file) => {
+    await expect(read(file)).rejects.toThrow(cause);
+  });
+
+  it.each([
+    ['file-too-large', () => Buffer.alloc(64 * 1024 * 1024 + 1)],
+    ['too-many-cues', () => '0:01-->0:02\n'.repeat(1_000_001)],
+    ['too-many-cues', () => `WEBVTT\n\n${'00:01.000 --> 00:02.000\n'.repeat(1_000_001)}`],
+    ['too-many-cues', () => `[Events]\n${'Dialogue:\n'.repeat(1_000_001)}`],
+    ['nesting-too-deep', () => CLEAN.webvtt + '<b>'.repeat(201)],
+    ['nesting-too-deep', () => CLEAN.srt + '<font color=red>'.repeat(201)],
+  ])('refuses past a limit with %s', async (code, file) => {
+    await expect(read(file())).rejects.toMatchObject({ code });
+  });
+});
+
+describeNeeding(['corpus'], 'the SRT, WebVTT and ASS files of the corpus', () => {
+  it('are read, but for those that are no subtitles or have no valid times', async () => {
+    const files = ['srt', 'webvtt', 'ass-ssa', 'conversion']
+      .flatMap((folder) => corpusFiles(folder, /\.(?:srt|vtt|ass|ssa)$|\/[^./]+$/))
+      .filter((file) => !file.includes('mozilla-vtt.js/cue-times'));
+    const refused: string[] = [];
+    for (const file of files) {
+      const subtitles = await read(readFileSync(file)).catch((error: unknown) => {
+        if (!(error instanceof CuepackError)) throw error;
+      });
+      if (!subtitles || (subtitles.cues.length === 0 && subtitles.lostCues)) refused.push(path.relative(CORPUS, file));
+    }
+    expect(files.length).toBeGreaterThan(400);
+    expect(refused).toEqual([
+      'webvtt/androidx-media/typical_with_bad_timestamps',
+      'webvtt/mozilla-vtt.js/file-layout/bad-double-webvtt.vtt',
+      'webvtt/mozilla-vtt.js/file-layout/garbage-signature.vtt',
+      'webvtt/ttconv/wpt-tests/file-parsing/timings-eof.vtt',
+      'webvtt/ttconv/wpt-tests/file-parsing/timings-garbage.vtt',
+      'webvtt/wpt-webvtt.js/wpt-file-parsing/timings-eof.vtt',
+      'webvtt/wpt-webvtt.js/wpt-file-parsing/timings-garbage.vtt',
+      // Fragments of a script.
+      'ass-ssa/androidx-media/typical_dialogue',
+      'ass-ssa/androidx-media/typical_format',
+      'conversion/go-astisub/broken-1-in.vtt',
+      // Every time lacks a digit of its milliseconds.
+      'conversion/go-astisub/example-in-non-utf8.vtt',
+      'conversion/go-astisub/example-in.vtt',
+    ]);
+  });
+});
