@@ -136,7 +136,12 @@ function wholePlan(traces: readonly Trace[], { durationClock }: TextConfig): Seg
 }
 
 /** The HTD on a stream as it really arrived. Without a `plan`, the whole stream is one segment. */
-export function runHtdOnArrivals(config: TextConfig, chunks: Iterable<ArrivedChunk>, plan?: SegmentPlan): HtdVerdict {
+export function runHtdOnArrivals(
+  config: TextConfig,
+  chunks: Iterable<ArrivedChunk>,
+  plan?: SegmentPlan,
+  advice = 'send it earlier',
+): HtdVerdict {
   const { traces, discardedAt } = traceStream(config, chunks);
   const { edges, timescale } = plan ?? wholePlan(traces, config);
   // A time stamp is rounded to the duration clock, so it may fall just before the edge that it stands for.
@@ -162,5 +167,5 @@ export function runHtdOnArrivals(config: TextConfig, chunks: Iterable<ArrivedChu
   });
   const complete = Float64Array.from(traces, (trace) => trace.complete);
   const fill = Float64Array.from(traces, (trace) => trace.fill ?? 0);
-  return judge({ config, units, complete, fill, violations, advice: 'send it earlier' }, { edges, timescale });
+  return judge({ config, units, complete, fill, violations, advice }, { edges, timescale });
 }
