@@ -20,6 +20,7 @@ const HANDLERS: ReadonlyMap<string, { allowed: readonly string[]; clause: string
 /** The reader's warnings that mean that the file breaks a rule, and the rule. */
 const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
   ['mp4-damaged', 'ISO/IEC 14496-12, 4.2'],
+  ['mp4-data-offset', 'ISO/IEC 14496-12, 8.8.8'],
   ['mp4-description-missing', 'ISO/IEC 14496-12, 8.5.2'],
   ['mp4-sub-samples', 'ISO/IEC 14496-12, 8.7.7'],
   ['mp4-track-unknown', 'ISO/IEC 14496-12, 8.8.7'],

@@ -1,6 +1,7 @@
-import { readBoxes, readFullBoxHeader, type BoxHeader } from '../../bytes/box.js';
+import { readBoxHeader, readFullBoxHeader, type BoxHeader } from '../../bytes/box.js';
 import { ByteReader } from '../../bytes/reader.js';
 import { CuepackError } from '../../model/diagnostics.js';
+import { cutShort } from './damage.js';
 
 /** A box held in memory, whose body can be read any number of times. */
 export interface HeldBox extends BoxHeader {
@@ -8,7 +9,7 @@ export interface HeldBox extends BoxHeader {
 }
 
 export const bodyOf = (box: HeldBox): ByteReader =>
-  new ByteReader(box.data, `the ${JSON.stringify(box.type)} box`, box.offset + box.headerSize);
+  new ByteReader(box.data, `the "${box.type}" box`, box.offset + box.headerSize);
 
 export function fullBodyOf(box: HeldBox): { body: ByteReader; version: number; flags: number } {
   const body = bodyOf(box);
@@ -16,25 +17,27 @@ export function fullBodyOf(box: HeldBox): { body: ByteReader; version: number; f
   return { body, version, flags };
 }
 
-/** The boxes inside `parent`, after `skip` bytes of fields. QuickTime may close a list with four zero bytes. */
+/** QuickTime may close a list of boxes with four zero bytes. */
+const hasChild = (parent: ByteReader): boolean => parent.remaining > 4;
+
+function readChild(parent: ByteReader): HeldBox {
+  const { type, offset, size, headerSize } = readBoxHeader(parent);
+  if (size - headerSize <= parent.remaining)
+    return { type, offset, size, headerSize, data: parent.bytes(size - headerSize) };
+  throw cutShort({ type, offset, size, headerSize }, headerSize + parent.remaining);
+}
+
+/** The boxes inside `parent`, after `skip` bytes of fields, up to any that is damaged. */
 export function* eachChild(parent: HeldBox, skip = 0): Generator<HeldBox> {
-  const reader = bodyOf(parent).skip(skip);
-  if (reader.remaining <= 4) return;
-  for (const { type, offset, size, headerSize, body } of readBoxes(reader)) {
-    yield { type, offset, size, headerSize, data: body.rest() };
-    if (reader.remaining <= 4) return;
-  }
+  for (const reader = bodyOf(parent).skip(skip); hasChild(reader);) yield readChild(reader);
 }
 
 /** The children of a box, by type. */
 export class Children {
-  readonly boxes: readonly HeldBox[];
+  readonly boxes: HeldBox[] = [];
 
-  constructor(
-    private readonly parent: HeldBox,
-    skip = 0,
-  ) {
-    this.boxes = [...eachChild(parent, skip)];
+  constructor(private readonly parent: HeldBox) {
+    for (const reader = bodyOf(parent); hasChild(reader);) this.boxes.push(readChild(reader));
   }
 
   all(type: string): HeldBox[] {

@@ -1,3 +1,4 @@
+import type { BoxHeader } from '../../bytes/box.js';
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 
 const DAMAGE = new Set(['truncated', 'box-invalid', 'mp4-box-missing', 'mp4-invalid', 'sidx-invalid']);
@@ -14,3 +15,8 @@ export function reportDamage(error: unknown, consequence: string, diagnostics: D
 
 export const invalid = (message: string, offset: number): CuepackError =>
   new CuepackError('mp4-invalid', message, { offset });
+
+export function cutShort({ type, offset, size }: BoxHeader, left: number): CuepackError {
+  const message = `the ${JSON.stringify(type)} box is cut short or damaged: it claims ${size} bytes and ${left} are left`;
+  return new CuepackError('truncated', message, { offset });
+}

@@ -14,6 +14,47 @@ export interface FragmentOptions {
   readonly standalone?: boolean;
 }
 
+function made(write: (out: ByteWriter) => void): Uint8Array {
+  const out = new ByteWriter();
+  write(out);
+  return out.finish();
+}
+
+const SEGMENT_TYPE = made((out) => writeBrands(out, 'styp', ['msdh', 'cmfs']));
+
+/**
+ * A fragment up to its list of samples. A track has many thousands, so each copies this and fills in `Field`.
+ * Durations and sizes go in `trun`, as some players ignore those of `tfhd` in text tracks.
+ */
+const FRAGMENT_HEAD = made((out) => {
+  writeBox(out, 'moof', () => {
+    writeFullBox(out, 'mfhd', 0, 0, () => out.u32(0));
+    writeBox(out, 'traf', () => {
+      writeFullBox(out, 'tfhd', 0, Tfhd.BaseIsMoof | Tfhd.Description | Tfhd.Flags, () => {
+        out.u32(TRACK_ID).u32(1).u32(SampleFlags.Independent);
+      });
+      writeFullBox(out, 'tfdt', 1, 0, () => out.u64(0));
+      writeFullBox(out, 'trun', 0, Trun.DataOffset | Trun.Duration | Trun.Size, () => out.u32(0).u32(0));
+    });
+  });
+});
+
+/** Offsets in `FRAGMENT_HEAD`. A box's size comes first in it. */
+const Field = {
+  Moof: 0,
+  Sequence: 20,
+  Traf: 24,
+  Description: 48,
+  Time: 68,
+  Trun: 76,
+  TrunFlags: 84,
+  Count: 88,
+  Data: 92,
+} as const;
+
+/** Version 1, for signed composition offsets. */
+const PICTURE_TRUN = 0x100_0000 | Trun.DataOffset | Trun.Duration | Trun.Size | Trun.Flags | Trun.CompositionOffset;
+
 /** A CMAF header: `ftyp`, and a `moov` with no samples and no duration. `mediaStart` ticks are hidden by an edit. */
 export function writeInitSegment(
   format: SampleFormat & Pick<EncodedTrack, 'brands'>,
@@ -60,49 +101,37 @@ export function timedSegmentWriter({ origin = 0n, standalone = true }: FragmentO
   let sequence = 0;
   return (samples) => {
     const out = new ByteWriter(136 + 16 * samples.length + dataSize(samples));
-    if (standalone) writeBrands(out, 'styp', ['msdh', 'cmfs']);
+    if (standalone) out.bytes(SEGMENT_TYPE);
     for (const run of runsOf(samples, ({ description }) => description)) writeFragment(out, run, ++sequence, origin);
     return out.finish();
   };
 }
 
 function writeFragment(out: ByteWriter, run: [TimedSample, ...TimedSample[]], sequence: number, origin: bigint): void {
-  const [{ start, description }] = run;
-  const moofStart = out.length;
-  let dataOffsetField = 0;
-  writeBox(out, 'moof', () => {
-    writeFullBox(out, 'mfhd', 0, 0, () => out.u32(sequence));
-    writeBox(out, 'traf', () => {
-      writeFullBox(out, 'tfhd', 0, Tfhd.BaseIsMoof | Tfhd.Description | Tfhd.Flags, () => {
-        out.u32(TRACK_ID).u32(description + 1);
-        out.u32(SampleFlags.Independent);
-      });
-      writeFullBox(out, 'tfdt', 1, 0, () => out.u64(origin === 0n ? start : origin + BigInt(start)));
-      dataOffsetField = writeRun(out, run);
-      writeSubSamples(out, run);
-    });
-  });
+  const [first] = run;
+  const at = out.length;
+  out
+    .bytes(FRAGMENT_HEAD)
+    .patch(at + Field.Sequence, 4, sequence)
+    .patch(at + Field.Count, 4, run.length);
+  const time = origin + BigInt(first.start);
+  out.patch(at + Field.Time, 4, Number(time >> 32n)).patch(at + Field.Time + 4, 4, Number(time & 0xffff_ffffn));
+  if (first.description > 0) out.patch(at + Field.Description, 4, first.description + 1);
+  if (first.picture) out.patch(at + Field.TrunFlags, 4, PICTURE_TRUN);
+  for (const { duration, data, picture } of run) {
+    out.u32(duration).u32(data.length);
+    if (!picture) continue;
+    out.u32(picture.sync ? SampleFlags.Independent : SampleFlags.Dependent | SampleFlags.NonSync);
+    out.s32(picture.compositionOffset);
+  }
+  endBox(out, at + Field.Trun);
+  writeSubSamples(out, run);
+  endBox(out, at + Field.Traf);
+  endBox(out, at + Field.Moof);
   writeBox(out, 'mdat', () => {
-    out.patch(dataOffsetField, 4, out.length - moofStart);
+    out.patch(at + Field.Data, 4, out.length - at);
     for (const { data } of run) out.bytes(data);
   });
 }
 
-/**
- * `trun` with every duration and size, since some players ignore the defaults of `tfhd` in text tracks.
- * Returns where its data offset is to be filled in.
- */
-function writeRun(out: ByteWriter, run: [TimedSample, ...TimedSample[]]): number {
-  const dataOffsetField = out.length + 16;
-  const pictureFields = run[0].picture ? Trun.Flags | Trun.CompositionOffset : 0;
-  writeFullBox(out, 'trun', run[0].picture ? 1 : 0, Trun.DataOffset | Trun.Duration | Trun.Size | pictureFields, () => {
-    out.u32(run.length).u32(0);
-    for (const { duration, data, picture } of run) {
-      out.u32(duration).u32(data.length);
-      if (!picture) continue;
-      out.u32(picture.sync ? SampleFlags.Independent : SampleFlags.Dependent | SampleFlags.NonSync);
-      out.s32(picture.compositionOffset);
-    }
-  });
-  return dataOffsetField;
-}
+const endBox = (out: ByteWriter, start: number): unknown => out.patch(start, 4, out.length - start);

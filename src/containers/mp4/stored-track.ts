@@ -60,7 +60,10 @@ export async function readStoredTrack(
     if (opener) fragmentOpeners.add(opener.data);
   }
   samples.sort((a, b) => a.start - b.start);
-  const shown = applyEdits(samples, showings, fromTicks(origin ?? 0n, timescale), editTolerance(file), spend);
+  const asStored = track.edits.length === 0 && !origin;
+  const shown = asStored
+    ? samples
+    : applyEdits(samples, showings, fromTicks(origin ?? 0n, timescale), editTolerance(file), spend);
   warnOfHidden(samples, shown, track, diagnostics);
   const cuts = shown.filter(({ data }) => fragmentOpeners.has(data)).map(({ start }) => start);
   return { codec, handler, descriptions, timescale, geometry, samples: shown, cuts };

@@ -1,8 +1,10 @@
 import type { BoxHeader } from '../../bytes/box.js';
+import { asBuffer } from '../../bytes/reader.js';
 import type { ByteSource } from '../../bytes/source.js';
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
+import { formatClock, fromTicks } from '../../model/time.js';
 import type { HeldBox } from './children.js';
-import { invalid, reportDamage } from './damage.js';
+import { cutShort, invalid, reportDamage } from './damage.js';
 import { parseFragment, type FragmentSetting, type TrackFragment } from './fragment.js';
 import type { Movie, Mp4Track } from './movie.js';
 import type { SampleRecord } from './sample-run.js';
@@ -37,15 +39,14 @@ export type Segments = Iterable<Mp4Part> | AsyncIterable<Mp4Part>;
 
 const LARGEST_INDEX_MIB = 256;
 const TABLE_RUN = 4096;
+/** A few bytes of tables can claim billions of samples, so those outside the file are counted only this far. */
+const MOST_MISSING = 1_000_000;
 
 /** Loads a `moov` or `moof`. */
 export async function holdBox(window: SourceWindow, header: BoxHeader): Promise<HeldBox> {
   const { type, offset, size, headerSize } = header;
   const left = window.source.size - offset;
-  if (size > left) {
-    const message = `the "${type}" box is cut short or damaged: it claims ${size} bytes and ${left} are left`;
-    throw new CuepackError('truncated', message, { offset });
-  }
+  if (size > left) throw cutShort(header, left);
   if (size > LARGEST_INDEX_MIB * 2 ** 20) {
     const message = `the "${type}" box has ${size} bytes, and the limit is ${LARGEST_INDEX_MIB} MiB`;
     throw new CuepackError('limit-box-size', message, { input: window.source.name, offset });
@@ -72,9 +73,13 @@ export async function* sampleRuns(
 const liesInside = ({ offset, size }: SampleRecord, source: ByteSource): boolean =>
   offset >= 0 && offset + size <= source.size;
 
-function warnOfMissing(count: number, track: Mp4Track, offset: number, diagnostics: Diagnostics): void {
-  const message = `the file is cut short or damaged: ${count} of track ${track.id}'s samples lie outside it and are skipped`;
-  if (count > 0) diagnostics.warn('mp4-damaged', message, { offset });
+/** `from` is the decode time of the first one, or of their fragment. */
+function warnOfMissing(count: number, from: bigint, track: Mp4Track, offset: number, diagnostics: Diagnostics): void {
+  if (count === 0) return;
+  const samples = `${count} of track ${track.id}'s samples from ${formatClock(fromTicks(from, track.timescale))} on`;
+  diagnostics.once('mp4-damaged', `the file is cut short or damaged: ${samples} lie outside it and are skipped`, {
+    offset,
+  });
 }
 
 function* tableRuns(
@@ -85,13 +90,14 @@ function* tableRuns(
 ): Generator<SampleRun> {
   const window = new SourceWindow(source);
   let samples: SampleRecord[] = [];
-  let [seen, missing, end] = [0, 0, 0];
+  let [seen, missing, firstMissing, end] = [0, 0, 0, 0];
   try {
     for (const sample of tableSamples(track.tables)) {
       if (++seen > source.size) throw invalid('the track claims more samples than the file has bytes', track.offset);
       end = sample.decodeTime + sample.duration;
       if (liesInside(sample, source)) samples.push(sample);
-      else missing++;
+      else if (missing++ === 0) firstMissing = sample.decodeTime;
+      if (missing === MOST_MISSING) break;
       if (samples.length < TABLE_RUN) continue;
       yield { base: 0n, samples, window };
       samples = [];
@@ -99,7 +105,7 @@ function* tableRuns(
   } catch (error) {
     reportDamage(error, `the rest of track ${track.id} is skipped`, diagnostics);
   }
-  warnOfMissing(missing, track, source.size, diagnostics);
+  warnOfMissing(missing, BigInt(firstMissing), track, source.size, diagnostics);
   clock.next = BigInt(end);
   if (samples.length > 0) yield { base: 0n, samples, window };
 }
@@ -128,12 +134,13 @@ async function* fragmentRuns(
     } catch (error) {
       reportDamage(error, 'the fragment is skipped', diagnostics);
     }
-    for (const fragment of fragments) {
-      if (trackOf(fragment.trackId) !== track) continue;
+    for (const declared of fragments) {
+      if (trackOf(declared.trackId) !== track) continue;
+      const fragment = fragments.length === 1 ? await withDataInPlace(declared, moof, window, diagnostics) : declared;
       const base = fragment.decodeTime ?? clock.next;
       clock.next = base + BigInt(fragment.duration);
       const samples = fragment.samples.filter((sample) => liesInside(sample, part.source));
-      warnOfMissing(fragment.samples.length - samples.length, track, moof.offset, diagnostics);
+      warnOfMissing(fragment.samples.length - samples.length, base, track, moof.offset, diagnostics);
       yield { base, samples, window, fragment };
     }
   }
@@ -156,15 +163,31 @@ async function* fragmentBoxes(window: SourceWindow, part: Mp4Part, diagnostics: 
   const end = Math.min(part.end ?? Infinity, part.source.size);
   try {
     for await (const header of topLevelBoxes(window, part.start, end)) {
-      const { type, offset, size } = header;
-      if (type === 'moof') yield await holdBox(window, header);
-      if (offset + size <= end) continue;
-      throw invalid(
-        `the "${type}" box is cut short or damaged: it claims ${size} bytes and ${end - offset} are left`,
-        offset,
-      );
+      if (header.offset + header.size > end) throw cutShort(header, end - header.offset);
+      if (header.type === 'moof') yield await holdBox(window, header);
     }
   } catch (error) {
     reportDamage(error, 'nothing after it can be read', diagnostics);
   }
+}
+
+/**
+ * Players take a text fragment's samples from the `mdat` after it and ignore the data offset, so files with a wrong one
+ * exist. It is put right where the samples fill that box exactly.
+ */
+async function withDataInPlace(
+  fragment: TrackFragment,
+  moof: BoxHeader,
+  window: SourceWindow,
+  diagnostics: Diagnostics,
+): Promise<TrackFragment> {
+  const mdat = moof.offset + moof.size;
+  const error = (fragment.samples[0]?.offset ?? mdat + 8) - (mdat + 8);
+  if (error === 0) return fragment;
+  const header = asBuffer(await window.read(mdat, 8));
+  const size = fragment.samples.reduce((sum, sample) => sum + sample.size, 8);
+  if (header.toString('latin1', 4) !== 'mdat' || header.readUInt32BE(0) !== size) return fragment;
+  const message = `fragments give a wrong offset for their samples; read from the "mdat" box that follows each`;
+  diagnostics.once('mp4-data-offset', message, { offset: moof.offset });
+  return { ...fragment, samples: fragment.samples.map((sample) => ({ ...sample, offset: sample.offset - error })) };
 }

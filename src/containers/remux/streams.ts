@@ -16,8 +16,9 @@ export interface MediaStream {
 
 /** The first video and all the audio. Any other codec is refused, as a title that lacks it would look finished. */
 export function streamsToRemux(programme: TsProgramme, diagnostics: Diagnostics): MediaStream[] {
-  const media = programme.streams.filter((stream) => natureOf(stream).kind !== 'other');
-  const present = media.filter(({ pid }) => programme.packetsByPid.has(pid));
+  const present = programme.streams.filter(
+    (stream) => natureOf(stream).kind !== 'other' && programme.packetsByPid.has(stream.pid),
+  );
   const foreign = present.filter(({ streamType }) => streamType !== StreamType.H264 && streamType !== StreamType.Aac);
   if (foreign.length > 0) {
     const named = foreign.map((stream) => `${natureOf(stream).name} (${pidName(stream.pid)})`).join(' and ');
@@ -26,9 +27,16 @@ export function streamsToRemux(programme: TsProgramme, diagnostics: Diagnostics)
   const video = present.find(({ streamType }) => streamType === StreamType.H264);
   const audio = present.filter(({ streamType }) => streamType === StreamType.Aac);
   if (!video && audio.length === 0) throw diagnostics.error('media-no-programme', 'the stream has no video or audio');
-  for (const stream of media.filter((each) => each !== video && !audio.includes(each))) {
-    const cause = present.includes(stream) ? 'is not the first video' : 'has no packets';
-    diagnostics.once('media-stream-skipped', `${pidName(stream.pid)} (${natureOf(stream).name}) ${cause}; left out`);
+  for (const stream of programme.streams.filter((each) => each !== video && !audio.includes(each))) {
+    const { kind, name } = natureOf(stream);
+    const hasPackets = programme.packetsByPid.has(stream.pid);
+    if (kind === 'other' && !hasPackets) continue;
+    const cause = !hasPackets
+      ? 'has no packets'
+      : kind === 'other'
+        ? 'is neither video nor audio'
+        : 'is a second video';
+    diagnostics.once('media-stream-skipped', `${pidName(stream.pid)} (${name}) ${cause}; it is not remuxed`);
   }
   const audioStreams = audio.map((stream, index): MediaStream => {
     const language = canonicalLanguage(languageOf(stream) ?? 'und');

@@ -1,4 +1,3 @@
-import codecs from 'mux.js/lib/codecs/index.js';
 import { asBuffer } from '../../bytes/reader.js';
 import { ByteWriter } from '../../bytes/writer.js';
 import { toTicks } from '../../model/time.js';
@@ -6,6 +5,7 @@ import { TS_CLOCK } from '../ts/clock.js';
 import type { Pes } from '../ts/demux.js';
 import { pidName } from '../ts/packet.js';
 import { programmeTime } from '../ts/programme.js';
+import { firstAccessUnitAt, Nal, splitPictures, typeOf } from './access-units.js';
 import { avcSampleEntry, type AvcConfiguration } from './sample-entries.js';
 import { parseSequenceParameters } from './sequence-parameters.js';
 import {
@@ -17,12 +17,8 @@ import {
   type TrackSummary,
 } from './track.js';
 
-/** ITU-T H.264, Table 7-1. */
-const Nal = { Slice: 1, Idr: 5, SequenceSet: 7, PictureSet: 8, Delimiter: 9, Filler: 12 } as const;
-const typeOf = (unit: Uint8Array): number => (unit[0] ?? 0) & 0x1f;
-/** A slice whose first_mb_in_slice is 0. */
-const startsPicture = (unit: Uint8Array): boolean =>
-  typeOf(unit) >= Nal.Slice && typeOf(unit) <= Nal.Idr && (unit[1] ?? 0) >= 0x80;
+/** Damage may cost a few pictures their timestamps; past this, the stream is made that way. */
+const MOST_UNTIMED = 8;
 
 /** In 90 kHz ticks of programme time. */
 interface Stamps {
@@ -39,19 +35,22 @@ interface Picture extends Stamps {
 export class VideoRemuxer implements TrackRemuxer {
   readonly cuts: Cut[] = [];
   private readonly segment: OpenSegment;
-  private readonly splitter = new codecs.h264.NalByteStream();
   private readonly keyFrames: ReadonlySet<number>;
   private readonly lastEdge: number;
   /** How many pictures last how long. */
   private readonly durations = new Map<number, number>();
-  private units: Uint8Array[] = [];
-  /** The PES packets of the access unit that is arriving: one with a PTS, then any without. */
+  /** What has come since the last timestamp. */
   private arriving: (Stamps & { offset: number; payloads: Uint8Array[] }) | undefined;
+  private waiting: Uint8Array[] = [];
   /** The last picture, whose duration is not known until the next. */
   private held: Picture | undefined;
   private configuration: AvcConfiguration | undefined;
   private parametersChange = false;
   private mediaStart = 0;
+  /** The PTS less the DTS of the first picture; it varies where pictures are reordered. */
+  private delay: number | undefined;
+  private reordered = false;
+  private untimed = 0;
   private firstShown = 0;
   private lastShown = 0;
   private undecodable = 0;
@@ -65,23 +64,22 @@ export class VideoRemuxer implements TrackRemuxer {
     this.segment = new OpenSegment(edges, this.cuts, setting.diagnostics);
     this.lastEdge = edges.at(-1) ?? 0;
     this.keyFrames = new Set(setting.programme.keyFrames.map((time) => toTicks(time, TS_CLOCK)));
-    this.splitter.on('data', (unit) => {
-      if (unit.length > 0 && typeOf(unit) !== Nal.Delimiter && typeOf(unit) !== Nal.Filler) this.units.push(unit);
-    });
   }
 
   push({ pts, dts, payload, offset }: Pes): void {
-    if (pts === undefined) {
-      this.arriving?.payloads.push(payload);
-      return;
-    }
-    this.takeAccessUnit();
+    const start = pts === undefined ? undefined : firstAccessUnitAt(payload);
+    if (start !== 0) this.arriving?.payloads.push(payload.subarray(0, start));
+    if (pts === undefined || start === undefined) return;
     const ticks = (stamp: number): number => toTicks(programmeTime(this.setting.programme, stamp, offset), TS_CLOCK);
-    this.arriving = { pts: ticks(pts), dts: ticks(dts ?? pts), offset, payloads: [payload] };
+    const next = { pts: ticks(pts), dts: ticks(dts ?? pts), offset, payloads: [payload.subarray(start)] };
+    this.delay ??= next.pts - next.dts;
+    this.reordered ||= next.pts - next.dts !== this.delay;
+    this.takeArrived(next.dts);
+    this.arriving = next;
   }
 
   end(): TrackSummary {
-    this.takeAccessUnit();
+    this.takeArrived();
     const { diagnostics } = this.setting;
     if (!this.configuration) {
       const message = `${pidName(this.pid)} has no key frame with its parameter sets; is it scrambled?`;
@@ -91,22 +89,45 @@ export class VideoRemuxer implements TrackRemuxer {
       const message = `${this.undecodable} pictures of ${pidName(this.pid)} come before its first key frame and cannot be decoded; left out`;
       diagnostics.warn('media-frames-dropped', message);
     }
-    const [usual = TS_CLOCK / 25] = [...this.durations].sort((a, b) => b[1] - a[1])[0] ?? [];
+    const usual = this.usualDuration();
     this.release(usual);
     this.segment.close(this.lastShown + usual);
     return summarize(this.configuration, this.parametersChange ? 'avc3' : 'avc1', usual, this.mediaStart);
   }
 
-  private takeAccessUnit(): void {
-    const { arriving } = this;
-    this.arriving = undefined;
-    if (!arriving || this.finished) return;
-    const { pts, dts, offset, payloads } = arriving;
-    this.units = [];
-    this.splitter.push({ data: payloads.length === 1 && payloads[0] ? payloads[0] : Buffer.concat(payloads) });
-    this.splitter.flush();
-    const { units } = this;
-    if (units.length === 0) return;
+  private usualDuration(): number {
+    return [...this.durations].sort((a, b) => b[1] - a[1])[0]?.[0] ?? TS_CLOCK / 25;
+  }
+
+  /** Not every picture need have a timestamp. Those without are spread evenly up to the next one. */
+  private takeArrived(nextDts?: number): void {
+    if (!this.arriving || this.finished) return;
+    const { pts, dts, offset, payloads } = this.arriving;
+    const data = payloads.length === 1 && payloads[0] ? payloads[0] : Buffer.concat(payloads);
+    const { pictures: found, rest } = splitPictures(data, this.waiting);
+    this.waiting = rest;
+    const twoFields = found.length === 2 && this.isInterlaced(found.flat());
+    const pictures = twoFields ? [found.flat()] : found;
+    if (pictures.length > 1 && this.reordered) this.reportUntimed(offset);
+    const step = nextDts === undefined ? this.usualDuration() : (nextDts - dts) / pictures.length;
+    pictures.forEach((units, index) => {
+      const later = Math.round(index * step);
+      if (!this.finished) this.takePicture(units, { pts: pts + later, dts: dts + later });
+    });
+  }
+
+  private reportUntimed(offset: number): void {
+    const { diagnostics } = this.setting;
+    const cause = `${pidName(this.pid)} has reordered pictures without timestamps of their own`;
+    if (++this.untimed === MOST_UNTIMED) throw cannotRemux(cause, diagnostics, offset);
+    diagnostics.warn('media-timestamps-missing', `${cause}; they may be shown out of order`, { offset });
+  }
+
+  private isInterlaced(units: readonly Uint8Array[]): boolean {
+    return this.parametersChange || (this.configuration ?? configurationOf(units))?.parameters.progressive !== true;
+  }
+
+  private takePicture(units: readonly Uint8Array[], { pts, dts }: Stamps): void {
     const sync = this.keyFrames.has(pts) || units.some((unit) => typeOf(unit) === Nal.Idr);
     if (!this.configuration && sync && pts >= 0) {
       this.configuration = configurationOf(units);
@@ -117,23 +138,16 @@ export class VideoRemuxer implements TrackRemuxer {
       this.undecodable++;
       return;
     }
-    this.inspect(units, this.configuration, offset);
+    const { sequenceSets } = this.configuration;
+    this.parametersChange ||= units.some(
+      (unit) => typeOf(unit) === Nal.SequenceSet && !sequenceSets.some((set) => asBuffer(set).equals(unit)),
+    );
     this.finished = this.held !== undefined && (sync ? pts : dts) >= this.lastEdge && this.isCutShort();
     if (!this.finished) this.hold({ pts, dts, sync, data: withLengths(units) });
   }
 
   private isCutShort(): boolean {
     return this.lastEdge < toTicks(this.setting.programme.duration, TS_CLOCK);
-  }
-
-  private inspect(units: readonly Uint8Array[], { sequenceSets, parameters }: AvcConfiguration, offset: number): void {
-    this.parametersChange ||= units.some(
-      (unit) => typeOf(unit) === Nal.SequenceSet && !sequenceSets.some((set) => asBuffer(set).equals(unit)),
-    );
-    const fields = parameters.progressive && !this.parametersChange ? 1 : 2;
-    if (units.filter(startsPicture).length <= fields) return;
-    const message = `${pidName(this.pid)} has pictures without a timestamp of their own; each shares the one before`;
-    this.setting.diagnostics.once('media-timestamps-missing', message, { offset });
   }
 
   private hold(picture: Picture): void {

@@ -50,6 +50,7 @@ it.each<[string, Uint8Array[]]>([
   ['error mp4-handler', [initSegment({ handler: 'subt', header: 'sthd' }), first]],
   ['warning mp4-media-header', [initSegment({ header: 'sthd' }), first]],
   ['error mp4-description-missing', [patched(init, 'trex', 12, 2), first]],
+  ['error mp4-data-offset', [init, patched(first, 'trun', 12, 16), second]],
   ['error mp4-track-unknown', [init, patched(first, 'tfhd', 8, 5)]],
   ['error mp4-sub-samples', [init, fragment(1, 0n, SHOWING, box('subs', 0, 1, 1, fromHex('0001 0063 000000000000')))]],
   ['error mp4-index', [init, sidx([first.length, 4002]), first]],

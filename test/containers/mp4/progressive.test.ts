@@ -22,7 +22,7 @@ it('gives mp4box every sample with its time, description and parts', () => {
     { start: 1, end: 2, data: Buffer.from('BB'), description: 1 },
     { start: 2, end: 5, data: Buffer.from('CCC'), description: 0 },
   ]);
-  expect(parsed.getBox('subs').entries).toMatchObject([{ sample_delta: 3, subsamples: [{ size: 1 }, { size: 2 }] }]);
+  expect(parsed.getBox('subs')?.entries).toMatchObject([{ sample_delta: 3, subsamples: [{ size: 1 }, { size: 2 }] }]);
 });
 
 it('takes 64 bits for a duration that needs them', () => {

@@ -11,7 +11,7 @@ import { writeMediaTracks, type MediaTrack } from '../../../src/packaging/output
 import { fileSink } from '../../../src/storage/file-sink.js';
 import { probePackets, runTool } from '../../support/mp4-tools.js';
 import { readWithMp4box } from '../../support/mp4box.js';
-import { describeNeeding } from '../../support/needs.js';
+import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { warningCodes } from '../../support/tracks.js';
 
@@ -197,6 +197,16 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
     await expect(remuxed(stream(`${PICTURE} ${TONE} -t 0.2 ${options}`), [0])).rejects.toThrow(message);
   });
 
+  it('takes every audio stream and the first video, and names what it leaves', async () => {
+    const { tracks, codes } = await remuxed(stream('-i in.ts -map 0 -map 0 -c copy -metadata:s:a:1 language=fra'));
+    expect(tracks.map(({ id, language }) => [id, language])).toEqual([
+      ['video', undefined],
+      ['audio', 'de'],
+      ['audio-2', 'fr'],
+    ]);
+    expect(codes).toEqual(['media-stream-skipped']);
+  });
+
   it('refuses audio that changes its channels on the way', async () => {
     const joined = Buffer.concat([1, 2].map((channels) => stream(`${TONE} -t 1 -c:a aac -ac ${channels}`)));
     await expect(remuxed(joined, [0])).rejects.toThrow(/changes its sample rate, channels or profile.*--attach/);
@@ -216,11 +226,39 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
       const bytes = readFileSync(path.join(setting.folder, track.init.path));
       const { file } = readWithMp4box(bytes);
       expect(file.moofs.map(({ start }) => start)).toEqual(track.segments.map(({ offset }) => offset));
-      expect(file.getBox('sidx').references.map((each) => each.referenced_size)).toEqual(
+      expect(file.getBox('sidx')?.references.map((each) => each.referenced_size)).toEqual(
         track.segments.map(({ size }) => size),
       );
     }
     expect(pictures(path.join(setting.folder, 'media/video/track.mp4'))).toEqual(pictures('in.ts'));
+  });
+
+  /** Clears the PTS and DTS flags of every fifth picture. */
+  function withoutSomeTimestamps(bytes: Buffer): Buffer {
+    const start = Buffer.from('000001e0', 'hex');
+    for (let count = 0, at = bytes.indexOf(start); at !== -1; at = bytes.indexOf(start, at + 1)) {
+      if (count++ % 5 === 1) bytes[at + 7] = 0;
+    }
+    return bytes;
+  }
+
+  it('times pictures that have no timestamp, unless they are reordered', async () => {
+    await remuxed(withoutSomeTimestamps(stream(`${PICTURE} ${H264} -bf 0`)));
+    expect(probePackets(work, 'video.mp4', 'v').map(({ time }) => time)).toEqual(
+      Array.from({ length: 75 }, (_, frame) => frame / 25),
+    );
+    await expect(remuxed(withoutSomeTimestamps(Buffer.from(programme)))).rejects.toThrow(
+      /without timestamps.*--attach/,
+    );
+  });
+
+  describeNeeding(['corpus'], 'by another muxer', () => {
+    it('keeps pictures that end in the next PES packet', async () => {
+      const file = corpusPath('cea-608-708/mux.js/sintel-captions.ts');
+      await remuxed(readFileSync(file), [0]);
+      expect(pictures('video.mp4')).toHaveLength(240);
+      expect(pictures('video.mp4')).toEqual(pictures(file));
+    });
   });
 
   it('gives tracks or a clear error for a damaged stream', async () => {
