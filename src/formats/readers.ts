@@ -44,7 +44,10 @@ export async function readSubtitles(data: Uint8Array, context: ReadContext): Pro
   const unsupported = (name: string): Error =>
     diagnostics.error('format-unsupported', `this is ${name}, which cannot be used as subtitles here; ${SUPPORTED}`);
   if (data.length > LIMITS.subtitleFileBytes) {
-    throw diagnostics.error('file-too-large', `a subtitle file may hold at most ${LIMITS.subtitleFileBytes >> 20} MiB`);
+    throw diagnostics.error(
+      'limit-file-size',
+      `a subtitle file may hold at most ${LIMITS.subtitleFileBytes >> 20} MiB`,
+    );
   }
 
   const magic = asBuffer(data).toString('latin1', 0, 32);

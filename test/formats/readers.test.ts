@@ -82,12 +82,12 @@ describe('telling the format', () => {
   });
 
   it.each([
-    ['file-too-large', () => Buffer.alloc(64 * 1024 * 1024 + 1)],
-    ['too-many-cues', () => '0:01-->0:02\n'.repeat(1_000_001)],
-    ['too-many-cues', () => `WEBVTT\n\n${'00:01.000 --> 00:02.000\n'.repeat(1_000_001)}`],
-    ['too-many-cues', () => `[Events]\n${'Dialogue:\n'.repeat(1_000_001)}`],
-    ['nesting-too-deep', () => CLEAN.webvtt + '<b>'.repeat(201)],
-    ['nesting-too-deep', () => CLEAN.srt + '<font color=red>'.repeat(201)],
+    ['limit-file-size', () => Buffer.alloc(64 * 1024 * 1024 + 1)],
+    ['limit-cues', () => '0:01-->0:02\n'.repeat(1_000_001)],
+    ['limit-cues', () => `WEBVTT\n\n${'00:01.000 --> 00:02.000\n'.repeat(1_000_001)}`],
+    ['limit-cues', () => `[Events]\n${'Dialogue:\n'.repeat(1_000_001)}`],
+    ['limit-nesting', () => CLEAN.webvtt + '<b>'.repeat(201)],
+    ['limit-nesting', () => CLEAN.srt + '<font color=red>'.repeat(201)],
   ])('refuses past a limit with %s', async (code, file) => {
     await expect(read(file())).rejects.toMatchObject({ code });
   });

@@ -28,8 +28,15 @@ export const decodeWvtt: Decoder = (track, diagnostics) => {
   }
   const { cues: stored, closingNotes } = joinSamples(track.samples, diagnostics);
   const cues = stored.map((cue) => reader.read(cue, cue.notes));
-  const document: WebVttDocument = { ...native, closingNotes, unmodelled: [...reader.unmodelled] };
-  return { format: 'wvtt', cues, language, end: track.samples.at(-1)?.end, native: document };
+  const document: WebVttDocument = { ...native, closingNotes };
+  return {
+    format: 'wvtt',
+    cues,
+    language,
+    end: track.samples.at(-1)?.end,
+    native: document,
+    nativeOnly: [...reader.nativeOnly],
+  };
 };
 
 /** Sample times already place the cues, so an X-TIMESTAMP-MAP left in a header says nothing. */
@@ -75,7 +82,7 @@ function joinSamples(
           cue = { ...parts, start: sample.start, end: sample.end, notes };
           notes = [];
           if (cues.push(cue) > LIMITS.cuesPerFile) {
-            throw diagnostics.error('too-many-cues', 'a subtitle track may hold at most 1,000,000 cues');
+            throw diagnostics.error('limit-cues', 'a subtitle track may hold at most 1,000,000 cues');
           }
         }
         same.push(cue);

@@ -19,9 +19,10 @@ export function parseSrtText(
   line: number,
   diagnostics: Diagnostics,
 ): Pick<Cue, 'lines' | 'placement'> {
-  if (!lines.some((text) => /[<{]/.test(text))) return { lines: lines.map((text) => [{ text }]) };
+  if (!lines.some((text) => /[<{&]/.test(text))) return { lines: lines.map((text) => [{ text }]) };
 
   const source = lines.join('\n');
+  warnOfForeignMarkup(source, line, diagnostics);
   const drop = (what: string): void => diagnostics.once('srt-markup-dropped', `${what} was dropped`, { line });
   const builder = new LineBuilder();
   const outerFonts: Look[] = [];
@@ -53,6 +54,17 @@ export function parseSrtText(
   }
   builder.add(source.slice(position), look);
   return { lines: builder.finish(), ...(key !== undefined && key !== 2 && { placement: keypadPlacement(key) }) };
+}
+
+function warnOfForeignMarkup(source: string, line: number, diagnostics: Diagnostics): void {
+  if (/&(?:amp|lt|gt|quot|nbsp|#\d+);/.test(source)) {
+    diagnostics.once('srt-entity-kept', 'SRT has no escapes, so HTML entities such as &amp; were kept as text', {
+      line,
+    });
+  }
+  const tag = /<\/(?!font|bold|italic|underline|br|[bius]>)[a-z]{1,20}>|<v [^<>]{1,60}>/i.exec(source)?.[0];
+  if (tag !== undefined)
+    diagnostics.once('srt-tag-kept', `${excerpt(tag)} is no SRT tag and was kept as text`, { line });
 }
 
 function keyOf(override: string): number | undefined {

@@ -22,8 +22,12 @@ interface Block {
 }
 
 const COUNTER = /^#?\d+\.?$/;
-// eslint-disable-next-line no-control-regex -- these are the characters to find
+/* eslint-disable no-control-regex -- these are the characters to find */
 const CONTROLS = /[\0-\x08\x0b\x0c\x0e-\x1f]/g;
+const JOINT = /[\x1a\ufeff]\ufeff?\d+[ \t]*$/;
+/* eslint-enable no-control-regex */
+const MARKS = /[\ufeff\u200b\u200e\u200f\u202a-\u202e]/g;
+const INVISIBLES = new RegExp(`${CONTROLS.source}|${MARKS.source}`);
 const OTHER_FORMAT = /^(?:WEBVTT\b|\[Script Info\]|<\?xml\s|Scenarist_SCC)/;
 
 /** SRT has no standard, and counters and blank lines cannot be trusted: only lines of times divide it into cues. */
@@ -68,24 +72,28 @@ function* blocksOf(text: string, diagnostics: Diagnostics): Generator<Block> {
 /** The lines that hold something, trimmed. */
 function* linesOf(text: string, diagnostics: Diagnostics): Generator<TextLine> {
   const cursor = new LineCursor(unifyLineEnds(text));
+  const hasInvisibles = INVISIBLES.test(text);
   let afterBlank = true;
   for (let raw = cursor.take(); raw !== undefined; raw = cursor.take()) {
     const { number } = cursor;
-    // Where two files were joined, the first's Ctrl-Z or the second's byte-order mark stands before a counter.
-    // eslint-disable-next-line no-control-regex -- Ctrl-Z
-    const joint = raw.search(/[\x1a\ufeff]\ufeff?\d+[ \t]*$/);
-    for (const [index, part] of (joint === -1 ? [raw] : [raw.slice(0, joint), raw.slice(joint + 1)]).entries()) {
-      const printable = part.replace(CONTROLS, '');
-      if (printable !== part)
-        diagnostics.once('control-characters-dropped', 'control characters were dropped', { line: number });
-      const cleaned = trimBlanks(printable.replaceAll('\ufeff', ''));
-      const bare = cleaned.replace(/[\u200b\u200e\u200f\u202a-\u202e]/g, '').trim();
-      // Editors for right-to-left languages put direction marks on every line, times and counters included.
-      const structural = bare !== cleaned && (COUNTER.test(bare) || looksLikeTiming(bare));
-      if (bare !== '') yield { text: structural ? bare : cleaned, number, afterBlank: afterBlank || index > 0 };
-      afterBlank = bare === '';
+    for (const part of hasInvisibles ? visibleLines(raw, number, diagnostics) : [raw]) {
+      const blank = part.trim() === '';
+      if (!blank) yield { text: trimBlanks(part), number, afterBlank };
+      afterBlank = blank;
     }
   }
+}
+
+/** Where two files were joined, the first's Ctrl-Z or the second's byte-order mark stands before a counter. */
+function visibleLines(raw: string, line: number, diagnostics: Diagnostics): string[] {
+  const joint = raw.search(JOINT);
+  return (joint === -1 ? [raw] : [raw.slice(0, joint), '', raw.slice(joint + 1)]).map((part) => {
+    const printable = part.replace(CONTROLS, '');
+    if (printable !== part) diagnostics.once('control-characters-dropped', 'control characters were dropped', { line });
+    // Editors for right-to-left languages put direction marks on every line, times and counters included.
+    const bare = printable.replace(MARKS, '').trim();
+    return bare === '' || COUNTER.test(bare) || looksLikeTiming(bare) ? bare : printable.replaceAll('\ufeff', '');
+  });
 }
 
 /** Removes the next cue's counter from the end of `block`, and says whether there was one. */
@@ -132,16 +140,6 @@ function toCue(heading: TextLine, timing: Timing, body: readonly TextLine[], dia
     const message = `${excerpt(detached.text)} follows a blank line and was kept as part of the cue before it`;
     diagnostics.warn('srt-blank-line-in-cue', message, { line: detached.number });
   }
-  if (texts.some((text) => /&(?:amp|lt|gt|quot|nbsp|#\d+);/.test(text))) {
-    diagnostics.once('srt-entity-kept', 'SRT has no escapes, so HTML entities such as &amp; were kept as text', {
-      line,
-    });
-  }
-  const stranger = /<\/(?!font|bold|italic|underline|br|[bius]>)[a-z]{1,20}>|<v [^<>]{1,60}>/i.exec(
-    texts.join('\n'),
-  )?.[0];
-  if (stranger !== undefined) {
-    diagnostics.once('srt-tag-kept', `${excerpt(stranger)} is no SRT tag and was kept as text`, { line });
-  }
-  return { start, end, ...parseSrtText(texts, line, diagnostics), sourceLine: line };
+  const { lines, placement } = parseSrtText(texts, line, diagnostics);
+  return placement ? { start, end, lines, placement, sourceLine: line } : { start, end, lines, sourceLine: line };
 }

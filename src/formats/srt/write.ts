@@ -5,7 +5,6 @@ import type { TextTrack } from '../../model/track.js';
 import { colorDigits } from '../text/color.js';
 import { nearestKey } from '../text/keypad.js';
 import { nestTags, type Tag } from '../text/tags.js';
-import { reportWebVttLosses } from '../webvtt/document.js';
 import { MARKUP } from './markup.js';
 import { looksLikeTiming } from './timing.js';
 
@@ -23,7 +22,6 @@ const UNSAYABLE: readonly (readonly [keyof Run, string])[] = [
 
 /** SRT in UTF-8 with LF line ends. */
 export function writeSrt(track: TextTrack, diagnostics: Diagnostics): string {
-  reportWebVttLosses(track, diagnostics);
   const blocks: string[] = [];
   for (const cue of track.cues) {
     const text = cueBody(cue, diagnostics);

@@ -48,7 +48,7 @@ export function refuseTooManyCues(text: string, cueMark: RegExp): void {
   const mark = new RegExp(cueMark);
   for (let count = 1; mark.test(text); count++) {
     if (count > LIMITS.cuesPerFile) {
-      throw new CuepackError('too-many-cues', 'a subtitle file may hold at most 1,000,000 cues', {
+      throw new CuepackError('limit-cues', 'a subtitle file may hold at most 1,000,000 cues', {
         line: lineAt(text, mark.lastIndex),
       });
     }
@@ -57,7 +57,7 @@ export function refuseTooManyCues(text: string, cueMark: RegExp): void {
 
 export function refuseDeepNesting(depth: number, line?: number): void {
   if (depth <= LIMITS.nestingDepth) return;
-  throw new CuepackError('nesting-too-deep', `tags may be nested at most ${LIMITS.nestingDepth} deep`, { line });
+  throw new CuepackError('limit-nesting', `tags may be nested at most ${LIMITS.nestingDepth} deep`, { line });
 }
 
 /** Far past the longest programme, which the pipeline refuses; it keeps any run of digits finite. */

@@ -16,6 +16,7 @@ export function nestTags(
   let content = '';
   let open: Tag[] = [];
   const changeTo = (wanted: readonly Tag[]): void => {
+    if (open.length === 0 && wanted.length === 0) return;
     const ended = open.findIndex(([tag]) => !wanted.some(([other]) => other === tag));
     const kept = ended === -1 ? open : open.slice(0, ended);
     const begun = wanted.filter(([tag]) => !kept.some(([other]) => other === tag));

@@ -39,6 +39,10 @@ export class StyleSheet {
   /** `lose` is told of whatever else the rules say. */
   constructor(private readonly lose: (what: string) => void) {}
 
+  get isEmpty(): boolean {
+    return this.count === 0;
+  }
+
   add(css: string): void {
     let [depth, selectors, pending] = [0, '', ''];
     let style: RunStyle = {};
@@ -64,7 +68,7 @@ export class StyleSheet {
       const color = DEFAULT_COLORS.get(name.replace(/^bg_/, ''));
       if (color !== undefined) style = { ...style, [name.startsWith('bg_') ? 'background' : 'color']: color };
     }
-    if (this.count === 0) return style;
+    if (this.isEmpty) return style;
     const has = new Set([tag, `${tag}=${annotation}`, ...classes.map((name) => `.${name}`)]);
     return [...has]
       .flatMap((need) => this.byNeed.get(need) ?? [])
@@ -77,7 +81,7 @@ export class StyleSheet {
     const needs = selector.length > LONGEST_SELECTOR ? undefined : needsOf(selector);
     const key = needs?.at(-1);
     if (!needs || key === undefined) {
-      this.lose('STYLE rules with complex selectors');
+      this.lose('CSS with a complex selector');
       return;
     }
     const order = ++this.count;
@@ -90,7 +94,7 @@ export class StyleSheet {
     const rule = { needs, specificity, order, style };
     const rules = this.byNeed.get(key) ?? [];
     if (rules.length < RULES_PER_NEED) rules.push(rule);
-    else this.lose('STYLE rules with complex selectors');
+    else this.lose('CSS with a complex selector');
     this.byNeed.set(key, rules);
     this.bySelector.set(selector, rule);
   }

@@ -1,4 +1,4 @@
-import { cueText, type Cue, type Line } from '../../model/cue.js';
+import { cueText, plainLines, type Cue, type Line } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Flicks, Interval } from '../../model/time.js';
 import { boundedScale, LineBuilder, type Look } from '../text/runs.js';
@@ -20,9 +20,9 @@ export interface WrittenCue extends Interval {
 /** Turns written cues into the model's, in the light of the STYLE and REGION blocks that it has been given. */
 export class CueReader {
   /** What has been met that the model cannot say. */
-  readonly unmodelled = new Set<string>();
+  readonly nativeOnly = new Set<string>();
   private readonly regions = new Map<string, Region>();
-  private readonly sheet = new StyleSheet((what) => this.unmodelled.add(what));
+  private readonly sheet = new StyleSheet((what) => this.nativeOnly.add(what));
 
   constructor(private readonly diagnostics: Diagnostics) {}
 
@@ -35,7 +35,7 @@ export class CueReader {
     }
     const region = parseRegion(body, (setting) => this.ignore(setting, line));
     this.regions.set(region.id, region);
-    if (region.scroll === 'up') this.unmodelled.add('the scrolling of regions');
+    if (region.scroll === 'up') this.nativeOnly.add('the scrolling of regions');
   }
 
   settingsOf({ settings, line }: WrittenCue): CueSettings {
@@ -64,6 +64,7 @@ export class CueReader {
   }
 
   private linesOf({ id, payload, start, line }: WrittenCue): Line[] {
+    if (this.sheet.isEmpty && !/[<&]|^[ \t]|[ \t]$|^$/m.test(payload)) return plainLines(payload);
     const discard = (tag: string): void => {
       const message = `${excerpt(tag)} is no WebVTT tag here and is not shown; write &lt; for a literal <`;
       this.diagnostics.once('webvtt-tag-dropped', message, { line });

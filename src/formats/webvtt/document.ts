@@ -1,6 +1,5 @@
-import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Flicks } from '../../model/time.js';
-import type { NativeDocument, TextTrack } from '../../model/track.js';
+import type { NativeDocument } from '../../model/track.js';
 
 /** X-TIMESTAMP-MAP (RFC 8216, 3.5): the cue time `local` falls at the 90 kHz media time `mpegts`. */
 export interface TimestampMap {
@@ -18,16 +17,7 @@ export interface WebVttDocument extends NativeDocument {
   /** The NOTE blocks after the last cue. */
   readonly closingNotes: readonly string[];
   readonly timestampMap?: TimestampMap;
-  /** What the file says that the cue model cannot, and so only WebVTT and wvtt keep. */
-  readonly unmodelled: readonly string[];
 }
 
 export const webVttDocumentOf = ({ native }: { readonly native?: NativeDocument }): WebVttDocument | undefined =>
   native?.format === 'webvtt' ? (native as WebVttDocument) : undefined;
-
-/** For every target but WebVTT and wvtt. It says nothing of a track from another format. */
-export function reportWebVttLosses(track: TextTrack, diagnostics: Diagnostics): void {
-  for (const what of webVttDocumentOf(track)?.unmodelled ?? []) {
-    diagnostics.once('webvtt-feature-lost', `only WebVTT and wvtt keep ${what}`);
-  }
-}

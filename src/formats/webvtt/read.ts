@@ -80,7 +80,7 @@ class FileReader {
     this.offset = map && this.applyTimestampMap ? offsetOf(map, this.offset) : undefined;
     if (!this.offset) return;
     const seconds = toMillis(this.offset) / 1000;
-    const message = `X-TIMESTAMP-MAP moves the cues by ${seconds} s; if their times already count from the programme's start, give an offset of ${-seconds}`;
+    const message = `X-TIMESTAMP-MAP moves the cues by ${seconds} s; if their times already count from the programme's start and the job has no media, give an offset of ${-seconds}`;
     diagnostics.once('webvtt-timestamp-map-applied', message, place);
   }
 
@@ -121,13 +121,14 @@ class FileReader {
   finish(): WebVttSubtitles {
     const { cues, lostCues, header = 'WEBVTT', blocks, notes: closingNotes, timestampMap } = this;
     const language = /^Language: *([a-z]{2,3}(?:-[a-z\d]{2,8})*) *$/im.exec(header)?.[1];
-    const unmodelled = [...this.reader.unmodelled];
     return {
       format: 'webvtt',
       cues,
       lostCues,
+      nativeOnly: [...this.reader.nativeOnly],
+      ...(timestampMap && this.applyTimestampMap && { onMediaClock: true }),
       ...(language !== undefined && { language }),
-      native: { format: 'webvtt', header, blocks, closingNotes, unmodelled, ...(timestampMap && { timestampMap }) },
+      native: { format: 'webvtt', header, blocks, closingNotes, ...(timestampMap && { timestampMap }) },
     };
   }
 

@@ -44,14 +44,14 @@ describe('WebVTT cue text', () => {
 
   it('follows simple CSS by specificity, and notes the rest', () => {
     const css = `STYLE\n::cue(v[voice="Bo"]), ::cue(.hot) { color: rgba(255, 0, 0, 0.5) } /* } */\n::cue { color: lime; opacity: .5 }\n::cue(v) { color: blue }\n::cue(#\\31 a) { font-weight: bold }\n::cue(b > i) { color: red }`;
-    const { cues, native } = readWebVtt(`WEBVTT\n\n${css}\n\n1a\n${TIMES}\na<v Bo>b`, readContext());
+    const { cues, nativeOnly } = readWebVtt(`WEBVTT\n\n${css}\n\n1a\n${TIMES}\na<v Bo>b`, readContext());
     expect(cues[0]?.lines).toEqual([
       [
         { text: 'a', color: 0x00ff00ff, bold: true },
         { text: 'b', color: 0xff000080, bold: true, voice: 'Bo' },
       ],
     ]);
-    expect(native.unmodelled).toEqual(['the CSS property opacity', 'STYLE rules with complex selectors']);
+    expect(nativeOnly).toEqual(['the CSS property opacity', 'CSS with a complex selector']);
   });
 });
 
@@ -103,8 +103,8 @@ describe('X-TIMESTAMP-MAP', () => {
 
   it('is applied, reported and kept', () => {
     const context = readContext();
-    const { cues, native } = readWebVtt(segment('MPEGTS:900000,LOCAL:00:00:01.000'), context);
-    expect(timed(cues)).toEqual([[10, 14, 'a']]);
+    const { cues, native, onMediaClock } = readWebVtt(segment('MPEGTS:900000,LOCAL:00:00:01.000'), context);
+    expect([timed(cues), onMediaClock]).toEqual([[[10, 14, 'a']], true]);
     expect(native).toMatchObject({ header: 'WEBVTT', timestampMap: { mpegts: 900_000, local: fromSeconds(1) } });
     expect(warningCodes(context.diagnostics)).toEqual(['webvtt-timestamp-map-applied']);
   });
