@@ -12,6 +12,10 @@ export const tx3gOptions = z.strictObject({
   y: signed16.optional().describe("The track's offset from the picture's top edge"),
   layer: signed16.optional().describe('A smaller one is nearer the viewer; -1 unless given'),
   offsets: z.enum(['utf-16', 'code-points']).optional().describe('What style offsets count; FFmpeg counts code points'),
+  alignment: z
+    .enum(['boxes', 'descriptions'])
+    .optional()
+    .describe('For mixed alignments; descriptions are exact, but few players read more than one'),
   font: z.string().min(1).max(63).optional().describe('Sans-Serif unless given'),
   fontSize: z.int().min(1).max(255).optional().describe("In pixels; a twentieth of the track's height unless given"),
   background: color.optional().describe('Of the text box; transparent unless given'),

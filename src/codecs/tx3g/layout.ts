@@ -9,7 +9,7 @@ import {
   type TextBox,
 } from '../../formats/tx3g/description.js';
 import { WHITE } from '../../formats/tx3g/runs.js';
-import { lineText, type Area, type Cue, type Placement } from '../../model/cue.js';
+import { lineText, type Area, type Cue, type Line, type Placement } from '../../model/cue.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import type { TextTrack } from '../../model/track.js';
 import { geometryOf, parseColor, type Tx3gOptions } from './options.js';
@@ -32,6 +32,20 @@ const FONT_TABLE_BYTES = 256;
 /** Generous guesses in ems, so that a box made for some lines does not clip them. */
 const LINE_HEIGHT = 1.5;
 const CHARACTER_WIDTH = 0.7;
+const FULL_WIDTH = /[\u2e80-\uffef]/g;
+
+interface LineSize {
+  readonly width: number;
+  readonly height: number;
+}
+
+/** A box just wide enough for the lines, at the left, centre or right of `room`. */
+function column(room: TextBox, along: number, lines: readonly LineSize[]): TextBox {
+  const widest = Math.ceil(lines.reduce((most, { width }) => Math.max(most, width), 1));
+  const spare = Math.max(room.right - room.left - widest, 0);
+  const before = along === Justification.start ? 0 : along === Justification.end ? spare : Math.round(spare / 2);
+  return { ...room, left: room.left + before, right: room.right - (spare - before) };
+}
 
 function settingOf({ align = 'center', anchor = 'bottom', vertical, direction }: Placement = {}): Setting {
   const atStart = align === 'left' || align === (direction === 'rtl' ? 'end' : 'start');
@@ -57,8 +71,8 @@ function commonestSetting(cues: readonly Cue[]): Setting {
 }
 
 /**
- * A track's descriptions, which grow as its cues need them. Most players heed only the first, so that one takes the
- * commonest placement, and other heights are said with `tbox`. Only another alignment or direction adds a description.
+ * A track's descriptions. Most players heed only the first, and FFmpeg 5.1 cannot open a track that has two. So there is
+ * one, with the commonest placement, and `tbox` says the others, unless the job asks for a description per alignment.
  */
 export class Layout {
   readonly geometry: TrackGeometry;
@@ -95,13 +109,15 @@ export class Layout {
   place(leader: Cue, cues: readonly Cue[]): { description: number; box?: TextBox } {
     const wanted = settingOf(leader.placement);
     const description = this.descriptionFor(wanted, leader);
-    const { anchor, vertical } = this.settings[description] ?? wanted;
+    const { along, anchor, vertical } = this.settings[description] ?? wanted;
     const area = leader.placement?.area;
-    if (!area && (vertical || anchor === wanted.anchor)) return { description };
+    const aligned = along === wanted.along;
+    if (!area && (vertical || (aligned && anchor === wanted.anchor))) return { description };
     this.hasBoxes = true;
-    const box = this.pixels(area ?? SAFE_AREA);
-    if (vertical || (anchor === wanted.anchor && cues.length === 1)) return { description, box };
-    return { description, box: this.band(box, wanted.anchor, cues) };
+    const room = this.pixels(area ?? SAFE_AREA);
+    if (vertical || (aligned && anchor === wanted.anchor && cues.length === 1)) return { description, box: room };
+    const lines = cues.flatMap((cue) => cue.lines.map((line) => this.measure(line)));
+    return { description, box: this.band(aligned ? room : column(room, wanted.along, lines), wanted.anchor, lines) };
   }
 
   descriptions(): Uint8Array[] {
@@ -126,19 +142,23 @@ export class Layout {
         along === wanted.along && vertical === wanted.vertical && (!vertical || anchor === wanted.anchor),
     );
     if (found !== -1) return found;
-    if (this.options.handler !== 'sbtl') return this.settings.push(wanted) - 1;
-    this.lose('more than one alignment or writing direction under the sbtl handler', cue);
+    if (this.options.alignment === 'descriptions' && this.options.handler !== 'sbtl')
+      return this.settings.push(wanted) - 1;
+    this.lose('two alignments or writing directions in one description, so a text box stands in for the rarer', cue);
     return 0;
   }
 
+  private measure(line: Line): LineSize {
+    const em = this.style.size * line.reduce((most, run) => Math.max(most, run.fontScale ?? 1), 1);
+    const text = lineText(line);
+    const wide = text.match(FULL_WIDTH)?.length ?? 0;
+    return { width: em * (wide + (text.length - wide) * CHARACTER_WIDTH), height: em * LINE_HEIGHT };
+  }
+
   /** A box just high enough for the lines, at the top, middle or bottom of `room`, and inside the track. */
-  private band(room: TextBox, anchor: Anchor, cues: readonly Cue[]): TextBox {
-    let height = 0;
-    for (const line of cues.flatMap(({ lines }) => lines)) {
-      const em = this.style.size * line.reduce((most, run) => Math.max(most, run.fontScale ?? 1), 1);
-      const rows = Math.ceil((lineText(line).length * CHARACTER_WIDTH * em) / Math.max(room.right - room.left, em));
-      height += Math.max(rows, 1) * LINE_HEIGHT * em;
-    }
+  private band(room: TextBox, anchor: Anchor, lines: readonly LineSize[]): TextBox {
+    const rows = ({ width }: LineSize): number => Math.max(Math.ceil(width / Math.max(room.right - room.left, 1)), 1);
+    let height = lines.reduce((sum, line) => sum + rows(line) * line.height, 0);
     height = Math.min(Math.round(height), this.geometry.height);
     const spare = room.bottom - room.top - height;
     const wanted = room.top + (anchor === 'top' ? 0 : anchor === 'middle' ? Math.round(spare / 2) : spare);

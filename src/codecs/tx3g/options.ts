@@ -5,6 +5,8 @@ import type { TrackGeometry } from '../../model/sample.js';
 export interface Tx3gLook {
   /** What style offsets count. The standard leaves characters beyond U+FFFF open. */
   readonly offsets?: 'utf-16' | 'code-points';
+  /** How cues get another alignment than the track's commonest: roughly by a text box, or by a description each. */
+  readonly alignment?: 'boxes' | 'descriptions';
   readonly font?: string;
   /** In pixels of the track. */
   readonly fontSize?: number;
@@ -36,7 +38,8 @@ export const geometryOf = (options: Tx3gOptions, base = DEFAULT_GEOMETRY): Track
   layer: options.layer ?? base.layer,
 });
 
-export const setsLook = ({ offsets, font, fontSize, background, highlightColor, wrap, scroll }: Tx3gLook): boolean =>
-  [offsets, font, fontSize, background, highlightColor, wrap, scroll].some((value) => value !== undefined);
+const LOOK = ['offsets', 'alignment', 'font', 'fontSize', 'background', 'highlightColor', 'wrap', 'scroll'] as const;
+
+export const setsLook = (look: Tx3gLook): boolean => LOOK.some((key) => look[key] !== undefined);
 
 export const parseColor = (hex: string): number => Number.parseInt(hex.slice(1).padEnd(8, 'f'), 16);

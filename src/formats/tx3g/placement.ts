@@ -8,9 +8,15 @@ type Anchor = NonNullable<Placement['anchor']>;
 export const coversPicture = (geometry?: TrackGeometry): geometry is TrackGeometry =>
   geometry !== undefined && geometry.width > 0 && geometry.width <= 3 * geometry.height;
 
-/** A box as wide as the default one, at its top, middle or bottom, only says where the lines sit. */
+/** A box that is flush with one side of the default box, or with both, and which side that is. */
+function columnSide(box: TextBox, whole: TextBox): number | 'both' | undefined {
+  if (box.left < whole.left || box.right > whole.right) return undefined;
+  if (box.left === whole.left) return box.right === whole.right ? 'both' : Justification.start;
+  return box.right === whole.right ? Justification.end : undefined;
+}
+
+/** A low box at the top, middle or bottom of the default one only says where the lines sit. */
 function bandAnchor(box: TextBox, whole: TextBox): Anchor | undefined {
-  if (box.left !== whole.left || box.right !== whole.right) return undefined;
   const [above, below] = [box.top - whole.top, whole.bottom - box.bottom];
   if (Math.min(above, below) < 0 || above + below < (whole.bottom - whole.top) / 2) return undefined;
   if (above === 0) return 'top';
@@ -27,11 +33,12 @@ export function readPlacement(
   const vertical = hasFlag(description, DisplayFlag.verticalText);
   const { horizontalJustification, verticalJustification } = description;
   // Vertical lines run down, and follow each other from the right.
-  const along = vertical ? verticalJustification : horizontalJustification;
   const across = vertical ? horizontalJustification : verticalJustification;
   const first = vertical ? Justification.end : Justification.start;
   const justified: Anchor = across === Justification.center ? 'middle' : across === first ? 'top' : 'bottom';
-  const band = box && !vertical ? bandAnchor(box, description.box) : undefined;
+  const side = box && !vertical ? columnSide(box, description.box) : undefined;
+  const band = box && side !== undefined ? bandAnchor(box, description.box) : undefined;
+  const along = band && side !== 'both' ? side : vertical ? verticalJustification : horizontalJustification;
   const anchor = band ?? (box || coversPicture(geometry) || vertical ? justified : 'bottom');
   const fraction = (pixels: number, whole: number): number => Math.min(Math.max(pixels / whole, 0), 1);
   const placement: Placement = {

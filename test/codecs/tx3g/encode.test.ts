@@ -150,10 +150,12 @@ describe('descriptions', () => {
     [{ align: 'left', anchor: 'top' }, 2],
     [{ align: 'right' }, 2],
     [{ vertical: 'rl', anchor: 'top' }, 2],
-  ])('keep the placement %j with %i of them', (placement, count) => {
+  ])('keep the placement %j with a box, or with %i of them', (placement, count) => {
     const cues = [cue(0, 1, 'usual'), cue(1, 2, 'placed', { placement })];
-    expect(encoded(cues, edges(0, 4)).descriptions).toHaveLength(count);
-    expect(roundTrip(cues)).toEqual(cues);
+    expect(encoded(cues, edges(0, 4), { alignment: 'descriptions' }).descriptions).toHaveLength(count);
+    expect(roundTrip(cues, { alignment: 'descriptions' })).toEqual(cues);
+    expect(encoded(cues, edges(0, 4)).descriptions).toHaveLength(1);
+    if (!placement.vertical) expect(roundTrip(cues)).toEqual(cues);
   });
 
   it('are one under sbtl, which says so when that loses an alignment', () => {
