@@ -54,13 +54,13 @@ export interface PesForm {
 }
 
 /** With a PTS, the payload starts an access unit; without, it continues one. */
-export function writePes(form: PesForm, pts: number | undefined, payload: Uint8Array): Uint8Array {
+export function writePesHeader(form: PesForm, pts: number | undefined, payloadBytes: number): Uint8Array {
   const extended = form.streamIdExtension !== undefined;
   const used = (pts === undefined ? 0 : 5) + (extended ? 3 : 0);
   const headerDataBytes = form.headerDataBytes ?? used;
-  const out = new ByteWriter(9 + headerDataBytes + payload.length);
+  const out = new ByteWriter(9 + headerDataBytes);
   out.u24(1).u8(form.streamId);
-  out.u16(3 + headerDataBytes + payload.length);
+  out.u16(3 + headerDataBytes + payloadBytes);
   out.u8(pts === undefined ? 0x80 : 0x84).u8((pts === undefined ? 0 : 0x80) | Number(extended));
   out.u8(headerDataBytes);
   if (pts !== undefined) {
@@ -70,8 +70,7 @@ export function writePes(form: PesForm, pts: number | undefined, payload: Uint8A
     out.u16(((low >> 15) << 1) | 1).u16(((low & 0x7fff) << 1) | 1);
   }
   if (extended) out.u8(0x0f).u8(0x81).u8(form.streamIdExtension);
-  out.fill(0xff, headerDataBytes - used);
-  return out.bytes(payload).finish();
+  return out.fill(0xff, headerDataBytes - used).finish();
 }
 
 export interface Pes {

@@ -1,10 +1,12 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
-import type { Run } from './framing.js';
+import { TS_CLOCK } from './clock.js';
+import type { Framing, Run } from './framing.js';
 import { KeyFrameSniffer } from './key-frames.js';
 import {
   hasPcr,
   isDamaged,
   isScrambled,
+  NULL_PID,
   PACKET_BYTES,
   payloadStart,
   pcrOf,
@@ -15,10 +17,14 @@ import {
   startsUnit,
 } from './packet.js';
 import { readPesHeader } from './pes.js';
+import { SlotSet } from './slot-set.js';
 import { leadingStreams, natureOf } from './stream-types.js';
 import { TableFollower } from './table-follower.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
 import { TimeBases, type Frame } from './time-bases.js';
+
+/** Audio can be entered at any PES packet; this spacing bounds the list. */
+const AUDIO_ENTRY_TICKS = TS_CLOCK / 4;
 
 /** One pass over the packets of a programme, which looks only at tables, clocks and the first bytes of pictures. */
 export class ProgrammeScan {
@@ -26,9 +32,12 @@ export class ProgrammeScan {
   readonly streams = new Map<number, ElementaryStream>();
   /** Each PMT of any programme that differs from the one before it. */
   readonly maps = new Map<string, ProgramMap>();
-  readonly keyFrames: Frame[] = [];
+  readonly entryPoints: Frame[] = [];
+  readonly nulls = new SlotSet();
   readonly bases: TimeBases;
   frames = 0;
+  endSlot = 0;
+  firstMap: { offset: number; pat: Uint8Array | undefined } | undefined;
   kind: 'video' | 'audio' | 'other' = 'other';
 
   private readonly tables: TableFollower;
@@ -41,29 +50,34 @@ export class ProgrammeScan {
   /** Streams in `silent` are passed over in choosing the one that sets programme time. */
   constructor(
     first: ProgramMap,
+    framing: Framing,
     diagnostics: Diagnostics,
     private readonly silent: ReadonlySet<number> = new Set(),
   ) {
-    this.bases = new TimeBases(diagnostics);
-    this.tables = new TableFollower(
-      (map) => {
-        this.maps.set(JSON.stringify(map), map);
-        if (map.number === first.number) this.adopt(map);
-      },
-      [first],
-    );
+    this.bases = new TimeBases(framing.stride, diagnostics);
+    this.tables = new TableFollower((map, offset) => {
+      this.maps.set(JSON.stringify(map), map);
+      if (map.number !== first.number) return;
+      this.firstMap ??= { offset, pat: this.tables.pat };
+      this.adopt(map);
+    });
     this.adopt(first);
   }
 
   push({ data, offset, stride, lead, synced }: Run): void {
     if (!synced) return;
     const { packetsByPid, leads, tables } = this;
+    this.endSlot = Math.floor((offset + data.length + lead) / stride);
     for (let at = lead; at < data.length; at += stride) {
       const pid = pidOf(data, at);
       packetsByPid[pid] = (packetsByPid[pid] ?? 0) + 1;
+      if (pid === NULL_PID) {
+        if (!isDamaged(data, at)) this.nulls.add(Math.floor((offset + at) / stride));
+        continue;
+      }
       if (pid === this.pcrPid) {
         if (signalsDiscontinuity(data, at) && !isDamaged(data, at)) this.bases.signalDiscontinuity();
-        if (hasPcr(data, at)) this.bases.pcr(pcrOf(data, at), offset + at);
+        if (hasPcr(data, at)) this.bases.pcr(pcrOf(data, at), offset + at, packetsByPid[NULL_PID] !== 0);
       }
       if (leads[pid] === 1) {
         if (startsUnit(data, at)) this.startFrame(data, at, offset + at);
@@ -93,14 +107,18 @@ export class ProgrammeScan {
     const bytes = this.kind === 'audio' ? header.packetBytes - header.headerBytes : 0;
     const frame = this.bases.frame(header.pts, header.dts ?? header.pts, offset, bytes);
     this.frames++;
+    if (this.kind === 'audio') {
+      const last = this.entryPoints.at(-1);
+      if (last?.base !== frame.base || frame.pts - last.pts >= AUDIO_ENTRY_TICKS) this.entryPoints.push(frame);
+    }
     if (this.kind !== 'video') return;
     if (this.sniffer.begin(this.streamType)) this.sniff(frame, data, start + header.headerBytes, at + PACKET_BYTES);
-    else if (signalsRandomAccess(data, at)) this.keyFrames.push(frame);
+    else if (signalsRandomAccess(data, at)) this.entryPoints.push(frame);
   }
 
   private sniff(frame: Frame, data: Buffer, start: number, end: number): void {
     const key = this.sniffer.push(data, start, end);
     this.undecided = key === undefined ? frame : undefined;
-    if (key) this.keyFrames.push(frame);
+    if (key) this.entryPoints.push(frame);
   }
 }

@@ -1,11 +1,12 @@
 import type { ByteSource } from '../../bytes/source.js';
 import { Diagnostics } from '../../model/diagnostics.js';
 import { flicks, type Flicks } from '../../model/time.js';
+import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
 import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
 import { readFraming, readRuns, type Framing } from './framing.js';
-import { NULL_PID } from './packet.js';
 import { ProgrammeScan } from './programme-scan.js';
+import type { SlotSet } from './slot-set.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
 import type { Anchor } from './time-bases.js';
 
@@ -19,15 +20,23 @@ export interface TsProgramme {
   readonly allMaps: readonly ProgramMap[];
   readonly framing: Framing;
   readonly packetsByPid: ReadonlyMap<number, number>;
-  readonly hasPcr: boolean;
+  /** Where the first PMT ends, and the PAT that led to it; absent from a capture without tables. */
+  readonly firstMap?: { readonly offset: number; readonly pat: Uint8Array | undefined };
+  readonly arrivals: ArrivalCurve;
+  /** The slots that hold null packets. */
+  readonly nulls: SlotSet;
+  /** The slot after the last packet. */
+  readonly endSlot: number;
   readonly discontinuities: number;
   /** The 33-bit PTS of programme time 0. */
   readonly originPts: number;
   readonly duration: Flicks;
+  /** How long before time 0 text can start to be sent, at the least. */
+  readonly preroll: Flicks;
   /** Rising; empty where there is no video. */
   readonly keyFrames: readonly Flicks[];
-  /** Where the first packet of each key frame lies in the file. */
-  readonly keyFrameOffsets: readonly number[];
+  /** Where decoding can start, by rising time: the key frames, or without video some of the audio packets. */
+  readonly entryPoints: readonly { readonly time: Flicks; readonly offset: number }[];
   /** By offset; for `programmeTime` and `ptsAt`. */
   readonly anchors: readonly Anchor[];
 }
@@ -42,27 +51,26 @@ async function scanFile(source: ByteSource, scan: ProgrammeScan, diagnostics: Di
   return scan;
 }
 
-/** Reads the whole file, in flat memory. */
+/** Reads the whole file. It keeps a bit for each packet, and the PCRs of a variable-rate stream. */
 export async function probeProgramme(
   source: ByteSource,
   choice: ProgrammeChoice,
   diagnostics: Diagnostics,
 ): Promise<TsProgramme> {
   const map = chooseProgramme(await listProgrammes(source), choice.programme, diagnostics);
-  let scan = await scanFile(source, new ProgrammeScan(map, diagnostics), diagnostics);
+  const framing = await readFraming(source);
+  let scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics), diagnostics);
   if (scan.frames === 0) {
     // A capture of chosen PIDs keeps the whole PMT, which then lists streams that are not there.
     const absent = new Set([...scan.streams.keys()].filter((pid) => scan.packetsByPid[pid] === 0));
-    if (absent.size > 0) scan = await scanFile(source, new ProgrammeScan(map, diagnostics, absent), diagnostics);
+    if (absent.size > 0)
+      scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics, absent), diagnostics);
   }
-  const { anchors, ticks, ticksOf } = scan.bases.finish(scan.kind !== 'other');
-  const keyFrames: Flicks[] = [];
-  const keyFrameOffsets: number[] = [];
-  for (const frame of scan.keyFrames) {
-    const time = flicks(ticksOf(frame) * FLICKS_PER_TICK);
-    if (time <= (keyFrames.at(-1) ?? -1)) continue;
-    keyFrames.push(time);
-    keyFrameOffsets.push(frame.offset);
+  const { anchors, arrivals, duration, timeOf } = scan.bases.finish(scan.kind !== 'other');
+  const entryPoints: { time: Flicks; offset: number }[] = [];
+  for (const frame of scan.entryPoints) {
+    const time = timeOf(frame);
+    if (time > (entryPoints.at(-1)?.time ?? -1)) entryPoints.push({ time, offset: frame.offset });
   }
   const packetsByPid = new Map<number, number>();
   scan.packetsByPid.forEach((count, pid) => count > 0 && packetsByPid.set(pid, count));
@@ -70,17 +78,35 @@ export async function probeProgramme(
     map,
     streams: [...scan.streams.values()],
     allMaps: [...scan.maps.values()],
-    framing: await readFraming(source),
+    framing,
     packetsByPid,
-    hasPcr: map.pcrPid !== NULL_PID && scan.bases.hasPcr,
+    firstMap: scan.firstMap,
+    arrivals,
+    nulls: scan.nulls,
+    endSlot: scan.endSlot,
     discontinuities: scan.bases.discontinuities,
     originPts: ptsAt({ anchors }, flicks(0), 0),
-    duration: flicks(ticks * FLICKS_PER_TICK),
-    keyFrames,
-    keyFrameOffsets,
+    duration,
+    preroll: prerollOf(scan, arrivals, framing),
+    keyFrames: scan.kind === 'video' ? entryPoints.map(({ time }) => time) : [],
+    entryPoints,
     anchors,
   };
 }
+
+/** A few packets' worth: the PMT may grow, and the first packet of text has to arrive whole. */
+const PACKETS_BEFORE_TEXT = 3;
+
+function prerollOf({ firstMap, nulls }: ProgrammeScan, arrivals: ArrivalCurve, { stride }: Framing): Flicks {
+  let slot = Math.max(Math.floor((firstMap?.offset ?? 0) / stride), arrivals.slots[0] ?? 0);
+  const padded = isPadded({ nulls, arrivals });
+  for (let count = 0; count < PACKETS_BEFORE_TEXT; count++) slot = padded ? nulls.from(slot + 1) : slot + 1;
+  return flicks(Number.isFinite(slot) ? Math.max(0, -arrivals.timeAt(slot + 1)) : 0);
+}
+
+/** Whether null packets keep up the stream's rate. Those after the last PCR only fill the file, as in M2TS. */
+export const isPadded = ({ nulls, arrivals }: Pick<TsProgramme, 'nulls' | 'arrivals'>): boolean =>
+  nulls.from(arrivals.slots[0] ?? 0) < (arrivals.slots.at(-1) ?? 0);
 
 /** No codec reorders further than this. */
 const FRAMES_TO_FIND_THE_FIRST = 32;
@@ -89,7 +115,7 @@ const FRAMES_TO_FIND_THE_FIRST = 32;
 export async function firstTimestamp(source: ByteSource): Promise<number | undefined> {
   const [map] = await listProgrammes(source);
   if (!map) return undefined;
-  const scan = new ProgrammeScan(map, new Diagnostics());
+  const scan = new ProgrammeScan(map, await readFraming(source), new Diagnostics());
   for await (const run of readRuns(source)) {
     scan.push(run);
     if (scan.frames >= FRAMES_TO_FIND_THE_FIRST) break;

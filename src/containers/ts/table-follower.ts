@@ -6,6 +6,8 @@ import { PAT_TABLE, PMT_TABLE, readPat, readPmt, type Association, type ProgramM
 export class TableFollower {
   /** The PID of each programme's PMT, by programme number. */
   readonly pmtPids = new Map<number, number>();
+  /** The latest section of the PAT. */
+  pat: Uint8Array | undefined;
   private readonly assemblers = new Array<SectionAssembler | undefined>(PID_COUNT).fill(undefined);
   private readonly latest = new Map<number, Buffer>();
 
@@ -34,8 +36,10 @@ export class TableFollower {
     const section = readSection(bytes);
     if (!section?.current) return;
     this.latest.set(pid, bytes);
-    if (pid === PAT_PID && section.tableId === PAT_TABLE) this.associate(readPat(section));
-    else if (section.tableId === PMT_TABLE && this.pmtPids.get(section.extension) === pid) {
+    if (pid === PAT_PID && section.tableId === PAT_TABLE) {
+      this.pat = bytes;
+      this.associate(readPat(section));
+    } else if (section.tableId === PMT_TABLE && this.pmtPids.get(section.extension) === pid) {
       const map = readPmt(section, pid);
       if (map) this.onMap(map, offset);
     }

@@ -1,5 +1,7 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
-import { clockDifference, TS_CLOCK, unwrapClock, wrapClock } from './clock.js';
+import { flicks, type Flicks } from '../../model/time.js';
+import { ArrivalCurve, PcrLog } from './arrival-curve.js';
+import { clockDifference, FLICKS_PER_TICK, TS_CLOCK, unwrapClock, wrapClock } from './clock.js';
 
 /** From `offset` in the file on, the clock value `pts` stands for `ticks` of programme time. */
 export interface Anchor {
@@ -12,6 +14,7 @@ export interface Anchor {
 interface TimeBase {
   /** The first clock value, and one more each hour, so that a 33-bit value is never far from one of them. */
   readonly marks: { readonly offset: number; readonly clock: number }[];
+  readonly pcrs: PcrLog;
   firstPcr?: number;
   lastPcr?: number;
   /** The first and last frames shown. */
@@ -24,6 +27,13 @@ export interface Frame {
   readonly base: TimeBase;
   readonly pts: number;
   readonly offset: number;
+}
+
+export interface Timeline {
+  readonly anchors: readonly Anchor[];
+  readonly arrivals: ArrivalCurve;
+  readonly duration: Flicks;
+  readonly timeOf: (frame: Frame) => Flicks;
 }
 
 const MARK_INTERVAL = 3600 * TS_CLOCK;
@@ -41,14 +51,13 @@ export class TimeBases {
   private signalled = false;
   private previous: { dts: number; bytes: number } | undefined;
 
-  constructor(private readonly diagnostics: Diagnostics) {}
+  constructor(
+    private readonly stride: number,
+    private readonly diagnostics: Diagnostics,
+  ) {}
 
   get discontinuities(): number {
     return this.bases.length - 1;
-  }
-
-  get hasPcr(): boolean {
-    return this.base.lastPcr !== undefined;
   }
 
   /** The next PCR starts a new time base. */
@@ -56,7 +65,8 @@ export class TimeBases {
     this.signalled = true;
   }
 
-  pcr(value: number, offset: number): void {
+  /** `padded` says that null packets have been seen, so that the rate may well be constant. */
+  pcr(value: number, offset: number, padded: boolean): void {
     const { lastPcr } = this.base;
     if (lastPcr !== undefined) {
       const step = clockDifference(value, lastPcr);
@@ -74,6 +84,7 @@ export class TimeBases {
     this.signalled = false;
     this.base.lastPcr = this.advance(value, offset);
     this.base.firstPcr ??= this.base.lastPcr;
+    this.base.pcrs.push(Math.floor(offset / this.stride), this.base.lastPcr, padded);
   }
 
   /** `bytes` is given for audio, whose PES packets last in proportion to their size. */
@@ -93,7 +104,9 @@ export class TimeBases {
   }
 
   /** `framesLast` says whether the last frame of a time base has a duration of its own. */
-  finish(framesLast: boolean): { anchors: Anchor[]; ticks: number; ticksOf: (frame: Frame) => number } {
+  finish(framesLast: boolean): Timeline {
+    const slots: number[] = [];
+    const times: number[] = [];
     const anchors: Anchor[] = [];
     const shifts = new Map<TimeBase, number>();
     let end = 0;
@@ -104,15 +117,21 @@ export class TimeBases {
       // Sparse streams such as text say nothing of where one time base meets the next, so the PCR has to.
       const shift = shown && (framesLast || arrival === undefined) ? end - base.earliest : byClock;
       shifts.set(base, shift);
+      base.pcrs.appendTo(slots, times, shift);
       if (shown) end = Math.max(end, base.latest + shift + (framesLast ? base.frameTicks : 0));
       if (base.lastPcr !== undefined) arrival = base.lastPcr + shift;
       for (const { offset, clock } of base.marks) anchors.push({ offset, pts: wrapClock(clock), ticks: clock + shift });
     }
-    return { anchors, ticks: end, ticksOf: ({ base, pts }) => pts + (shifts.get(base) ?? 0) };
+    return {
+      anchors,
+      arrivals: new ArrivalCurve(slots, times),
+      duration: flicks(end * FLICKS_PER_TICK),
+      timeOf: ({ base, pts }) => flicks((pts + (shifts.get(base) ?? 0)) * FLICKS_PER_TICK),
+    };
   }
 
   private open(): TimeBase {
-    const base = { marks: [], earliest: Infinity, latest: -Infinity, frameTicks: 0 };
+    const base = { marks: [], pcrs: new PcrLog(), earliest: Infinity, latest: -Infinity, frameTicks: 0 };
     this.bases.push(base);
     return base;
   }

@@ -1,0 +1,30 @@
+const PAGE_SLOTS = 2 ** 16;
+
+/** A set of packet slots, at one bit each. */
+export class SlotSet {
+  private readonly pages: (Uint8Array | undefined)[] = [];
+
+  add(slot: number): void {
+    const page = (this.pages[Math.floor(slot / PAGE_SLOTS)] ??= new Uint8Array(PAGE_SLOTS / 8));
+    const index = (slot & (PAGE_SLOTS - 1)) >> 3;
+    page[index] = (page[index] ?? 0) | (1 << (slot & 7));
+  }
+
+  /** The first member that is at least `slot`; Infinity if there is none. */
+  from(slot: number): number {
+    const end = this.pages.length * PAGE_SLOTS;
+    for (let next = Math.max(0, slot); next < end; next++) if (this.has(next)) return next;
+    return Infinity;
+  }
+
+  /** The last member that is at most `slot`; -Infinity if there is none. */
+  upTo(slot: number): number {
+    for (let next = Math.min(slot, this.pages.length * PAGE_SLOTS); next >= 0; next--) if (this.has(next)) return next;
+    return -Infinity;
+  }
+
+  private has(slot: number): boolean {
+    const page = this.pages[Math.floor(slot / PAGE_SLOTS)];
+    return page !== undefined && ((page[(slot & (PAGE_SLOTS - 1)) >> 3] ?? 0) & (1 << (slot & 7))) !== 0;
+  }
+}

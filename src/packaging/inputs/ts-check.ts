@@ -1,0 +1,87 @@
+import { runHtdOnArrivals } from '../../checks/htd/arrivals.js';
+import { streamFindings } from '../../checks/htd/stream-faults.js';
+import { TsFindings } from '../../checks/ts/findings.js';
+import { checkTeletextTiming } from '../../checks/ts/teletext-timing.js';
+import { checkTransport } from '../../checks/ts/transport.js';
+import { readPes } from '../../containers/ts/demux.js';
+import { pidName } from '../../containers/ts/packet.js';
+import type { TsProgramme } from '../../containers/ts/programme.js';
+import { natureOf } from '../../containers/ts/stream-types.js';
+import { configOf } from '../../containers/ts/text-signalling.js';
+import type { ReadContext } from '../../formats/format.js';
+import { CuepackError, Diagnostics } from '../../model/diagnostics.js';
+import type { Finding } from '../../model/finding.js';
+import { earlier, fromSeconds, later, MILLISECOND, ZERO } from '../../model/time.js';
+import type { TextConfig } from '../../text-stream/config.js';
+import { LONGEST_PROGRAMME } from '../place-cues.js';
+import { regularPlan } from '../plan.js';
+import type { ContainerCheck, TrackToCheck } from './container.js';
+import { decodeTrack, otherChoices, readTsContents, type TsTextTrack } from './ts-text.js';
+
+/** A transport stream has no segments of its own; verdicts come in stretches of this length. */
+const STRETCH = fromSeconds(4);
+
+/** What reading warns of and a check has to count as a finding. */
+const READING_FAULTS = ['ts-data-lost', 'ts-text-undescribed', 'ts-text-untimed'] as const;
+
+export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
+  const { source, diagnostics } = context;
+  const findings = new TsFindings(source.name);
+  const reading = new Diagnostics(source.name);
+  const { programmes, tracks } = await readTsContents({ ...context, diagnostics: reading });
+  await checkTransport(source, programmes, findings);
+  await checkTeletext({ ...context, diagnostics: reading }, programmes, findings);
+  for (const { code, message, offset = 0 } of reading.warnings) {
+    const rule = READING_FAULTS.find((each) => each === code);
+    if (rule) findings.add(rule, message, { offset });
+  }
+  const textFindings: Finding[][] = [];
+  const checked: TrackToCheck[] = [];
+  for (const track of tracks) {
+    const config = readableConfig(track, findings);
+    if (!config) continue;
+    textFindings.push(streamFindings(config, track.units, track.select));
+    checked.push(judged(track, config, diagnostics));
+  }
+  for (const choice of await otherChoices(context)) checked.push({ id: choice.select, subtitles: choice.read() });
+  return { findings: [findings.all, ...textFindings].flat(), tracks: checked };
+}
+
+function readableConfig(track: TsTextTrack, findings: TsFindings): TextConfig | undefined {
+  try {
+    return configOf(track);
+  } catch (error) {
+    if (!(error instanceof CuepackError)) throw error;
+    const place = { offset: track.programme.firstMap?.offset ?? 0, track: track.select };
+    findings.add('ts-text-unreadable', `${pidName(track.stream.pid)}: ${error.message}`, place);
+    return undefined;
+  }
+}
+
+/** Without a PCR there are no arrival times, and the samples alone are judged. */
+function judged(track: TsTextTrack, config: TextConfig, diagnostics: Diagnostics): TrackToCheck {
+  const { select: id, programme, units } = track;
+  const subtitles = decodeTrack(track, diagnostics);
+  if (!programme.arrivals.known) return { id, subtitles };
+  const end = [programme.duration, subtitles.end ?? ZERO].reduce(later, MILLISECOND);
+  return { id, subtitles, htd: runHtdOnArrivals(config, units, regularPlan(earlier(end, LONGEST_PROGRAMME), STRETCH)) };
+}
+
+async function checkTeletext(
+  { source, diagnostics }: ReadContext,
+  programmes: readonly TsProgramme[],
+  findings: TsFindings,
+): Promise<void> {
+  const owners = new Map(
+    programmes.flatMap((programme) =>
+      programme.streams
+        .filter((stream) => natureOf(stream).name === 'teletext')
+        .map(({ pid }) => [pid, programme] as const),
+    ),
+  );
+  if (owners.size === 0) return;
+  for await (const pes of readPes(source, owners.keys(), diagnostics)) {
+    const programme = owners.get(pes.pid);
+    if (programme) checkTeletextTiming(pes, programme, findings);
+  }
+}

@@ -1,0 +1,95 @@
+import { accessUnitsOf, type CarriedUnit } from '../../containers/ts/access-units.js';
+import { listProgrammes, readPes, type Pes } from '../../containers/ts/demux.js';
+import { pidName } from '../../containers/ts/packet.js';
+import { probeProgramme, type TsProgramme } from '../../containers/ts/programme.js';
+import { languageOf } from '../../containers/ts/stream-types.js';
+import { DescriptorTag, findDescriptor } from '../../containers/ts/tables.js';
+import { configOf, signalledText, type SignalledText } from '../../containers/ts/text-signalling.js';
+import { decodeTx3g } from '../../codecs/tx3g/decode.js';
+import type { ReadContext } from '../../formats/format.js';
+import { canonicalLanguage } from '../../formats/language-codes.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { Role, Subtitles } from '../../model/track.js';
+import { readTextStream } from '../../text-stream/receive.js';
+import { isCaptionSelect, type TextChoice } from './captions.js';
+import { listTeletextPages } from './teletext.js';
+
+/** A stream of ISO/IEC 14496-17 text, with all that it carries. */
+export interface TsTextTrack extends SignalledText {
+  /** Its number in the file, counted from 1. */
+  readonly select: string;
+  readonly programme: TsProgramme;
+  readonly language: string | undefined;
+  readonly role: Role | undefined;
+  readonly units: readonly CarriedUnit[];
+}
+
+export interface TsContents {
+  readonly programmes: readonly TsProgramme[];
+  readonly tracks: readonly TsTextTrack[];
+}
+
+/** The audio_type of a language descriptor that stands for the hard of hearing. */
+const HEARING_IMPAIRED = 0x02;
+
+/** Every programme, and its ISO/IEC 14496-17 text. Whatever cannot be read is a warning. */
+export async function readTsContents({ source, diagnostics }: ReadContext): Promise<TsContents> {
+  const programmes: TsProgramme[] = [];
+  const found = new Map<number, { signalled: SignalledText; programme: TsProgramme; packets: Pes[] }>();
+  for (const { number } of await listProgrammes(source)) {
+    const programme = await probeProgramme(source, { programme: number }, diagnostics);
+    programmes.push(programme);
+    const onFault = (message: string): void =>
+      diagnostics.once('ts-text-undescribed', message, { offset: programme.firstMap?.offset ?? 0 });
+    const maps = programme.allMaps.filter((map) => map.number === number);
+    for (const signalled of maps.flatMap((map) => signalledText(map, onFault))) {
+      if (!found.has(signalled.stream.pid)) found.set(signalled.stream.pid, { signalled, programme, packets: [] });
+    }
+  }
+  if (found.size > 0) {
+    for await (const pes of readPes(source, found.keys(), diagnostics)) found.get(pes.pid)?.packets.push(pes);
+  }
+  const tracks = [...found.values()].map(({ signalled, programme, packets }, index): TsTextTrack => {
+    const { stream, es } = signalled;
+    const onUntimed = (offset: number): void =>
+      diagnostics.warn(
+        'ts-text-untimed',
+        `${pidName(stream.pid)}: text has no timestamp, and follows on from none; dropped`,
+        { offset },
+      );
+    const audioType = findDescriptor(stream.descriptors, DescriptorTag.Language)?.[3];
+    return {
+      ...signalled,
+      select: String(index + 1),
+      programme,
+      language: canonicalLanguage(languageOf(stream) ?? ''),
+      role: audioType === HEARING_IMPAIRED ? 'caption' : undefined,
+      units: accessUnitsOf(packets, programme, es?.sl, onUntimed),
+    };
+  });
+  return { programmes, tracks };
+}
+
+export function decodeTrack(track: TsTextTrack, diagnostics: Diagnostics): Subtitles {
+  const subtitles = decodeTx3g(readTextStream(configOf(track), track.units, diagnostics), diagnostics);
+  const fonts = track.es?.dependsOnEsId;
+  if (fonts !== undefined) {
+    const message = `${pidName(track.stream.pid)} takes its fonts from the stream with ES_ID ${fonts}; their names are kept, but not the fonts`;
+    diagnostics.once('text-fonts-dropped', message);
+  }
+  return { ...subtitles, language: track.language, role: subtitles.role ?? track.role };
+}
+
+export function trackChoice(track: TsTextTrack, diagnostics: Diagnostics): TextChoice {
+  const { select, carriage, language, role, stream } = track;
+  const summary = [`14496-17 ${carriage}`, `PID ${stream.pid}`, language, role].filter(Boolean).join(', ');
+  return { select, summary, read: () => decodeTrack(track, diagnostics) };
+}
+
+/** The teletext pages, and the captions in the video unless `select` rules them out: finding those means reading it all. */
+export async function otherChoices(context: ReadContext, select?: string): Promise<TextChoice[]> {
+  const pages = await listTeletextPages(context);
+  if (select !== undefined && !isCaptionSelect(select) && pages.some((page) => page.select === select)) return pages;
+  const { listTsCaptions } = await import('./captions-ts.js');
+  return [...pages, ...(await listTsCaptions(context))];
+}

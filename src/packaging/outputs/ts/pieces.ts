@@ -1,0 +1,40 @@
+import type { OutputSink, StagedFile } from '../../../bytes/sink.js';
+import type { Multiplex } from '../../../containers/ts/multiplex.js';
+
+export interface StagedPieces {
+  publish(): Promise<void>;
+  discard(): Promise<void>;
+}
+
+/** Writes each piece of the multiplex under its path, hidden until it is published. */
+export async function stagePieces(
+  multiplex: Multiplex,
+  pathOf: (piece: number) => string,
+  sink: OutputSink,
+  progress: (fraction: number) => void,
+): Promise<StagedPieces> {
+  const files: StagedFile[] = [];
+  const discard = async (): Promise<void> => {
+    for (const file of files) await file.discard();
+  };
+  try {
+    for await (const chunk of multiplex.chunks()) {
+      if (chunk.piece === files.length) {
+        await files.at(-1)?.close();
+        files.push(await sink.stage(pathOf(chunk.piece)));
+      }
+      await files[chunk.piece]?.write(chunk.data);
+      progress(chunk.progress);
+    }
+    await files.at(-1)?.close();
+  } catch (error) {
+    await discard();
+    throw error;
+  }
+  return {
+    discard,
+    async publish() {
+      for (const file of files) await file.commit();
+    },
+  };
+}
