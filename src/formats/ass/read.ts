@@ -60,7 +60,7 @@ function eventReader(script: Script, diagnostics: Diagnostics): (event: Row) => 
       const times = excerpt(`${event.field('start') ?? ''},${event.field('end') ?? ''}`);
       const why =
         words === undefined
-          ? 'the Dialogue line has fewer fields than its Format'
+          ? 'going by the Format line, this Dialogue has no Text field'
           : `the times ${times} cannot be read`;
       diagnostics.warn('cue-unreadable', `${why}; dropped`, { line });
       return undefined;
