@@ -1,0 +1,32 @@
+import type { Diagnostics } from '../../model/diagnostics.js';
+import type { Interval } from '../../model/time.js';
+import type { SegmentPlan } from '../../model/timeline.js';
+import type { TextTrack } from '../../model/track.js';
+import { isTtml, type Resource } from './document.js';
+import { renderCues } from './from-cues.js';
+import { renderDocument } from './from-document.js';
+import type { Profile } from './profile.js';
+
+export interface SegmentDocument extends Interval {
+  readonly text: string;
+  /** In the order of the sub-samples that the text refers to. */
+  readonly resources: readonly Resource[];
+}
+
+/** A track as TTML. */
+export interface Rendition {
+  /** That of the segments. */
+  readonly profile: Profile | undefined;
+  readonly namespaces: readonly string[];
+  /** The media types of its images and fonts. */
+  readonly resourceTypes: readonly string[];
+  /** The root container in pixels, where the documents state it. */
+  readonly extent?: { readonly width: number; readonly height: number };
+  /** One document, with its images and fonts inside it. */
+  whole(): string;
+  /** A document for each segment, in track time, with what shows in it. Times are not cut at the segment's edges. */
+  segments(plan: SegmentPlan): Iterable<SegmentDocument>;
+}
+
+export const renderTtml = (track: TextTrack, diagnostics: Diagnostics): Rendition =>
+  isTtml(track.native) ? renderDocument(track.native, track) : renderCues(track, diagnostics);
