@@ -9,6 +9,8 @@ export interface PackageFlags extends InputFlags, EditorialFlags, JsonFlag {
   readonly hls?: string[];
   readonly ts?: string;
   readonly tsSegments?: boolean;
+  readonly tsPlacement?: string;
+  readonly originPts?: number;
   readonly layout?: string;
   readonly attach?: string[];
   readonly skipPeriod?: string[];
@@ -91,7 +93,14 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
   }
   const { layout, skipPeriod, textBaseUrl, titleBaseUrl } = flags;
   const hls = flags.hls !== undefined || attached.has('hls');
-  const ts = flags.ts !== undefined || flags.tsSegments === true || flags.pid !== undefined || flags.page !== undefined;
+  const ts = defined({
+    carriage: flags.ts,
+    segmented: flags.tsSegments,
+    placement: flags.tsPlacement,
+    originPts: flags.originPts,
+    pids: flags.pid,
+    pages: flags.page,
+  });
   const shaping = (layout ?? skipPeriod ?? textBaseUrl ?? titleBaseUrl) !== undefined;
   const dash = flags.dash !== undefined || attached.has('dash') || (shaping && !hls);
   const manifest = (type: string, codecs?: string[]): Fields => ({
@@ -105,9 +114,7 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
   return [
     ...(dash ? [{ ...manifest('dash', flags.dash), skipPeriods: skipPeriod }] : []),
     ...(hls ? [manifest('hls', flags.hls)] : []),
-    ...(ts
-      ? [{ type: 'ts', carriage: flags.ts, segmented: flags.tsSegments, pids: flags.pid, pages: flags.page }]
-      : []),
+    ...(Object.keys(ts).length > 0 ? [{ type: 'ts', ...ts }] : []),
   ].map(defined);
 }
 

@@ -64,6 +64,10 @@ function addPackage(program: Command, run: Runner): void {
     .option('--hls <codecs>', 'webvtt or stpp', commaList)
     .addOption(choice('--ts <carriage>', 'an MPEG-2 transport stream', ['sl', 'direct', 'teletext']))
     .option('--ts-segments', 'cut the transport stream at the segment edges')
+    .addOption(
+      choice('--ts-placement <how>', 'replace null packets or add packets (default: auto)', ['auto', 'nulls', 'add']),
+    )
+    .option('--origin-pts <pts>', 'the PTS of time 0 in a stream with no media', number)
     .option('--pid <pid>', 'the PID of each track in turn (default: free ones)', repeatedNumber)
     .option('--page <page>', 'the teletext page of each track in turn (default: 888)', repeatedNumber)
     .addOption(choice('--layout <layout>', 'how segments are listed', ['timeline', 'number', 'single-file', 'sidecar']))
