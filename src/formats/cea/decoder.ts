@@ -59,9 +59,12 @@ export class CaptionDecoder {
         .sort(([a], [b]) => a - b)
         .map(([number, screen]) => ({ screen, select: `SERVICE${number}`, name: 'CEA-708' })),
     ];
-    return screens.flatMap(({ screen, select, name }) => {
-      screen.close(end);
-      const { log } = screen;
+    for (const { screen } of screens) screen.close(end);
+    // Where nothing was shown, no track will be read, and the warnings may say why.
+    if (screens.every(({ screen }) => screen.log.count === 0)) {
+      for (const { screen } of screens) screen.log.read(this.context.diagnostics);
+    }
+    return screens.flatMap(({ screen: { log }, select, name }) => {
       if (log.count === 0) return [];
       const known = facts(select);
       const summary = [name, known.language, `${log.count} cue${log.count === 1 ? '' : 's'}`]

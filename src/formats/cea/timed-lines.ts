@@ -62,5 +62,6 @@ export function warnOfStrayLine(content: string, line: number, diagnostics: Diag
 /** The channel that the job selects, or the only one. A file that shows nothing is a track without cues. */
 export function readChosen(decoder: CaptionDecoder, facts: Omit<Subtitles, 'cues'>, context: ReadContext): Subtitles {
   const choices = decoder.finish(() => facts);
-  return choices.length === 0 ? { ...facts, role: 'caption', cues: [] } : choose(choices, context).read();
+  if (choices.length === 0) return { ...facts, role: 'caption', cues: [] };
+  return { ...choose(choices, context).read(), selectable: choices.map(({ select }) => select) };
 }

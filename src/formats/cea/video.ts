@@ -2,24 +2,18 @@ import parser from 'mux.js/lib/tools/caption-packet-parser.js';
 import { asBuffer } from '../../bytes/reader.js';
 import type { Flicks } from '../../model/time.js';
 import type { CaptionDecoder, CaptionPacket } from './decoder.js';
+import { captionsInUserData, isUserDataOrExtension } from './user-data.js';
 
-export type VideoCodec = 'mpeg2' | 'h264' | 'hevc';
+export type NalCodec = 'h264' | 'hevc';
+export type VideoCodec = NalCodec | 'mpeg2';
 
 const START_CODE = Buffer.of(0, 0, 1);
-const MPEG2_USER_DATA = 0xb2;
-const ATSC_CAPTIONS = Buffer.from('GA94\x03', 'latin1');
 
 /** Real SEI units have a few hundred bytes, and mux.js unescapes a long one in quadratic time. */
 export const SEI_BYTES = 16 * 1024;
 
-/** The cc_data() constructs in one NAL unit (SCTE 128), or in one unit of MPEG-2 video (ATSC A/53 Part 4). */
-export function captionsInUnit(unit: Uint8Array, codec: VideoCodec, time: Flicks): CaptionPacket[] {
-  const [head = 0] = unit;
-  if (codec === 'mpeg2') {
-    const isCaptions = head === MPEG2_USER_DATA && ATSC_CAPTIONS.equals(unit.subarray(1, 6));
-    return isCaptions ? parser.parseCaptionPackets(time, unit.subarray(6)) : [];
-  }
-  if (!isSei(head, codec)) return [];
+/** The cc_data() constructs in one SEI NAL unit (SCTE 128). */
+export function captionsInSei(unit: Uint8Array, codec: NalCodec, time: Flicks): CaptionPacket[] {
   const packets: CaptionPacket[] = [];
   // mux.js stops at the first ATSC message, which may be bar data rather than captions.
   let rest = parser.discardEmulationPreventionBytes(unit.subarray(codec === 'h264' ? 1 : 2, SEI_BYTES));
@@ -32,22 +26,23 @@ export function captionsInUnit(unit: Uint8Array, codec: VideoCodec, time: Flicks
 }
 
 /** By a NAL unit's first byte. HEVC has an SEI before the picture (39) and one after it (40). */
-export const isSei = (head: number, codec: VideoCodec): boolean =>
+export const isSei = (head: number, codec: NalCodec): boolean =>
   codec === 'h264' ? (head & 0x1f) === 6 : head >> 1 === 39 || head >> 1 === 40;
 
-/** The constructs in video whose units begin with start codes, as in a transport stream. */
-export function captionsInByteStream(video: Uint8Array, codec: VideoCodec, time: Flicks): CaptionPacket[] {
+/** The units between start codes whose first byte is `wanted`. */
+function* unitsOf(video: Uint8Array, wanted: (head: number) => boolean): Generator<Uint8Array> {
   const data = asBuffer(video);
-  const found: CaptionPacket[][] = [];
   for (let at = data.indexOf(START_CODE); at !== -1;) {
     const start = at + START_CODE.length;
-    const head = data[start] ?? 0;
     at = data.indexOf(START_CODE, start);
-    if (codec === 'mpeg2' ? head === MPEG2_USER_DATA : isSei(head, codec)) {
-      found.push(captionsInUnit(data.subarray(start, at === -1 ? undefined : at), codec, time));
-    }
+    if (wanted(data[start] ?? 0)) yield data.subarray(start, at === -1 ? undefined : at);
   }
-  return found.flat();
+}
+
+/** The constructs in a picture whose units begin with start codes, as in a transport stream. */
+export function captionsInByteStream(video: Uint8Array, codec: VideoCodec, time: Flicks): CaptionPacket[] {
+  if (codec === 'mpeg2') return captionsInUserData(unitsOf(video, isUserDataOrExtension), time);
+  return [...unitsOf(video, (head) => isSei(head, codec))].flatMap((unit) => captionsInSei(unit, codec, time));
 }
 
 /** No codec holds back more pictures than this, counted in fields. */

@@ -25,7 +25,7 @@ export function readScc(text: string, context: ReadContext): Subtitles {
   let field: number = CcType.Field1;
   let [previous, frame] = [0, 0];
   for (const [line, content] of numberedLines(text)) {
-    if (/^(?:Scenarist_SCC V[\d.]+$|\/\/)/i.test(content)) continue;
+    if (/^(?:Scenarist_SCC\s+V[\d.]+$|\/\/)/i.test(content)) continue;
     const timed = readTimedLine(content, rate, undefined, (code, message) => diagnostics.once(code, message, { line }));
     if (!timed) {
       warnOfStrayLine(content, line, diagnostics);

@@ -4,10 +4,11 @@ import type { Timecode } from '../../model/timecode.js';
 import { HEADER_BYTES, startsHeader } from './header.js';
 
 export const BLOCK_BYTES = 128;
-export const LAST_BLOCK = 0xff;
+const LAST_BLOCK = 0xff;
 
 /** From here up to `LAST_BLOCK`, extension numbers mark reserved blocks and user data. */
 const FIRST_RESERVED = 0xf0;
+const USER_DATA = 0xfe;
 const UNUSED_SPACE = 0x8f;
 
 /** A Text and Timing Information block (EBU Tech 3264). */
@@ -57,7 +58,7 @@ function join(parts: readonly [Block, ...Block[]]): Block {
   return { ...parts[0], extension: LAST_BLOCK, text };
 }
 
-/** The file's whole blocks, each subtitle's extension blocks joined into one that has the fields of the first. */
+/** The file's subtitles and user data. Extension blocks are joined into one that has the fields of the first. */
 export function* readBlocks(data: Uint8Array, diagnostics: Diagnostics): Generator<Block> {
   let parts: [Block, ...Block[]] | undefined;
   for (let offset = HEADER_BYTES; offset + BLOCK_BYTES <= data.length; offset += BLOCK_BYTES) {
@@ -69,10 +70,8 @@ export function* readBlocks(data: Uint8Array, diagnostics: Diagnostics): Generat
     }
     if (bytes.every((byte) => byte === 0)) continue;
     const block = readBlock(new ByteReader(bytes, 'a subtitle block', offset));
-    if (!holdsText(block)) {
-      yield block;
-      continue;
-    }
+    if (block.extension === USER_DATA) yield block;
+    if (!holdsText(block)) continue;
     if (
       parts &&
       (parts[0].number !== block.number || parts[0].comment !== block.comment || parts.length > FIRST_RESERVED)

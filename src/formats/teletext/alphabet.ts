@@ -22,17 +22,21 @@ export interface Glyph {
   readonly second?: boolean;
 }
 
+/** A page in another script can still show plain Latin letters, but not the other way round, so Latin counts for less. */
 const SCRIPTS = [
-  { script: 'latin', letters: /\p{Script=Latin}/gu, usual: 0x00 },
-  { script: 'cyrillic', letters: /\p{Script=Cyrillic}/gu, usual: 0x24 },
-  { script: 'greek', letters: /\p{Script=Greek}/gu, usual: 0x37 },
-  { script: 'hebrew', letters: /\p{Script=Hebrew}/gu, usual: 0x55 },
+  { script: 'latin', letters: /\p{Script=Latin}/gu, usual: 0x00, weight: 1 },
+  { script: 'cyrillic', letters: /\p{Script=Cyrillic}/gu, usual: 0x24, weight: 3 },
+  { script: 'greek', letters: /\p{Script=Greek}/gu, usual: 0x37, weight: 3 },
+  { script: 'hebrew', letters: /\p{Script=Hebrew}/gu, usual: 0x55, weight: 3 },
 ] as const;
 
 /** The character set for a track's language, in the script that most of its text has. */
 export function chooseDesignation(track: TextTrack): number {
   const text = track.cues.slice(0, 500).map(cueText).join('');
-  const counted = SCRIPTS.map((each) => ({ ...each, count: text.length - text.replace(each.letters, '').length }));
+  const counted = SCRIPTS.map((each) => ({
+    ...each,
+    count: each.weight * (text.length - text.replace(each.letters, '').length),
+  }));
   const { script, usual } = counted.reduce((most, each) => (each.count > most.count ? each : most));
   return designationsFor(track.language).find((each) => characterSet(each).script === script) ?? usual;
 }
@@ -94,13 +98,13 @@ export class Alphabet {
 
   private glyph(char: string): Glyph | undefined {
     const { g0, script } = this.set;
+    if (script !== 'latin' && /[A-Za-z&<>]/.test(char)) return { char, code: char.charCodeAt(0), second: true };
     const code = char === '₺' ? undefined : codeIn(g0, char);
     if (code !== undefined) {
       const overlay = DISPUTED.includes(char) ? this.overlay(char) : undefined;
       const inBoth = script === 'latin' || /[ !"%'-;=?]/.test(char);
       return { char, code, ...(overlay && { overlay }), ...(!inBoth && { second: false }) };
     }
-    if (script !== 'latin' && /[A-Za-z&<>]/.test(char)) return { char, code: char.charCodeAt(0), second: true };
     const overlay = this.overlay(char);
     if (!overlay) return undefined;
     const plain = (LOOKALIKES[char] ?? withoutMarks(char)).charAt(0);

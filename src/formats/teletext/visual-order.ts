@@ -1,4 +1,4 @@
-const MIRRORED = '()<>«»';
+const MIRRORED = '()<>';
 const isHebrew = (char: string): boolean => char >= 'א' && char <= 'ת';
 const isLeftToRight = (char: string): boolean => /[A-Za-z0-9]/.test(char);
 
@@ -6,7 +6,9 @@ const isLeftToRight = (char: string): boolean => /[A-Za-z0-9]/.test(char);
  * Teletext stores a row from left to right whatever its script. This turns a Hebrew row around, in either direction:
  * numbers and Latin words keep their order, and brackets are mirrored.
  */
-export function turnAround<T extends { readonly char: string }>(cells: readonly T[]): readonly T[] {
+export function turnAround<T extends { readonly char: string; readonly code?: number }>(
+  cells: readonly T[],
+): readonly T[] {
   if (!cells.some(({ char }) => isHebrew(char))) return cells;
   const pieces: T[][] = [];
   let island: T[] | undefined;
@@ -14,7 +16,8 @@ export function turnAround<T extends { readonly char: string }>(cells: readonly 
   const endIsland = (): void => {
     for (const cell of between) {
       const place = MIRRORED.indexOf(cell.char);
-      pieces.push([place === -1 ? cell : { ...cell, char: MIRRORED.charAt(place ^ 1) }]);
+      const char = MIRRORED.charAt(place ^ 1);
+      pieces.push([place === -1 ? cell : { ...cell, char, code: char.charCodeAt(0) }]);
     }
     between = [];
     island = undefined;

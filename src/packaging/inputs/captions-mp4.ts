@@ -1,3 +1,4 @@
+import { asBuffer } from '../../bytes/reader.js';
 import {
   nalLengthSize,
   walkSamples,
@@ -8,7 +9,7 @@ import {
 } from '../../containers/mp4/read.js';
 import { captionsInC608Sample } from '../../formats/cea/c608.js';
 import { CaptionDecoder, type CaptionPacket } from '../../formats/cea/decoder.js';
-import { captionsInUnit, isSei, PresentationOrder, SEI_BYTES, type VideoCodec } from '../../formats/cea/video.js';
+import { captionsInSei, isSei, PresentationOrder, SEI_BYTES, type NalCodec } from '../../formats/cea/video.js';
 import type { ReadContext } from '../../formats/format.js';
 import { canonicalLanguage } from '../../formats/language-codes.js';
 import { CuepackError } from '../../model/diagnostics.js';
@@ -17,16 +18,11 @@ import { acrossStreams, captionFormat, type TextChoice } from './captions.js';
 
 type Context = Pick<ReadContext, 'diagnostics' | 'encoding'>;
 
-const CODECS: Readonly<Record<string, VideoCodec>> = {
-  avc1: 'h264',
-  avc3: 'h264',
-  dva1: 'h264',
-  dvav: 'h264',
-  hvc1: 'hevc',
-  hev1: 'hevc',
-  dvh1: 'hevc',
-  dvhe: 'hevc',
-};
+/** By the decoder configuration, which encrypted and Dolby Vision entries have too. Encryption leaves SEI in the clear. */
+function nalCodecOf({ descriptions: [description] }: Mp4Track): NalCodec | undefined {
+  if (!description || nalLengthSize(description) === undefined) return undefined;
+  return asBuffer(description).includes('hvcC') ? 'hevc' : 'h264';
+}
 
 /** An hour of byte pairs, which no real sample comes near. */
 const C608_SAMPLE_BYTES = 256 * 1024;
@@ -34,7 +30,7 @@ const C608_SAMPLE_BYTES = 256 * 1024;
 /** Reads only the heads of a sample's NAL units, and the whole of those that are SEI. */
 async function captionsInVideoSample(
   sample: PlacedSample,
-  codec: VideoCodec,
+  codec: NalCodec,
   lengthSize: number,
 ): Promise<CaptionPacket[]> {
   const found: CaptionPacket[][] = [];
@@ -44,7 +40,7 @@ async function captionsInVideoSample(
     at += lengthSize;
     if (length === 0) break;
     if (isSei(head[lengthSize] ?? 0, codec)) {
-      found.push(captionsInUnit(await sample.read(at, Math.min(length, SEI_BYTES)), codec, sample.start));
+      found.push(captionsInSei(await sample.read(at, Math.min(length, SEI_BYTES)), codec, sample.start));
     }
     at += length;
   }
@@ -75,7 +71,7 @@ async function decodeTrack(
   context: Context,
   options: WalkOptions,
 ): Promise<DecodedTrack> {
-  const codec = CODECS[track.codec];
+  const codec = nalCodecOf(track);
   const lengthSizes = track.descriptions.map((description) => codec && nalLengthSize(description));
   const decoder = new CaptionDecoder(context);
   const order = new PresentationOrder(decoder);
@@ -106,9 +102,9 @@ export async function listMp4Captions(
 ): Promise<TextChoice[]> {
   const decoded: DecodedTrack[] = [];
   for (const track of file.tracks) {
-    if (track.codec in CODECS || track.codec === 'c608') decoded.push(await decodeTrack(file, track, context, options));
+    if (nalCodecOf(track) || track.codec === 'c608') decoded.push(await decodeTrack(file, track, context, options));
   }
-  const leader = decoded.find(({ track, start }) => track.codec in CODECS && start !== undefined) ?? decoded[0];
+  const leader = decoded.find(({ track, start }) => nalCodecOf(track) && start !== undefined) ?? decoded[0];
   const programmeStart = options.origin === undefined ? later(leader?.start ?? ZERO, ZERO) : ZERO;
   const end = leader?.end;
   const choices = decoded.map(({ track, decoder }) => {
