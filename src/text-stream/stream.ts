@@ -1,5 +1,5 @@
 import { rescaleSample, samplePiece, hasKaraoke } from '../formats/tx3g/sample-times.js';
-import { recode, toBareSample, type BareSample } from '../formats/tx3g/sample.js';
+import { EMPTY_BARE_SAMPLE, recode, toBareSample, type BareSample } from '../formats/tx3g/sample.js';
 import { CuepackError } from '../model/diagnostics.js';
 import type { EncodedTrack, TrackGeometry } from '../model/sample.js';
 import { formatClock, fromTicks, toTicks, ZERO, type Flicks } from '../model/time.js';
@@ -80,10 +80,14 @@ export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, option
   const lastTick = toTicks(plan.edges.at(-1) ?? ZERO, durationClock);
   const accessUnits: AccessUnit[] = [];
   let segment = 0;
+  // The pieces of a cut sample share their bytes.
+  let previous: Uint8Array | undefined;
+  let sample = EMPTY_BARE_SAMPLE;
 
   const addUnit = (data: Uint8Array, description: number, start: number, end: number): void => {
     const time = fromTicks(start, durationClock);
-    const sample = encoding ? recode(toBareSample(data), encoding === 'utf-16') : toBareSample(data);
+    if (data !== previous) sample = encoding ? recode(toBareSample(data), encoding === 'utf-16') : toBareSample(data);
+    previous = data;
     const duration = options.durations === 'until-next' && end < lastTick && !hasKaraoke(data) ? 0 : end - start;
     const { index, send } = descriptions.use(description, segment);
     const sampleBytes = sample.body.length;

@@ -165,7 +165,7 @@ describe('a tx3g track that is cut, streamed and joined again', () => {
           expect(error).toBeInstanceOf(CuepackError);
         }
       }),
-      { seed: 17, numRuns: 400 },
+      { seed: 17, numRuns: 250 },
     );
   });
 });

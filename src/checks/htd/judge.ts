@@ -62,7 +62,7 @@ export function judge({ config, units, complete, fill, violations, advice }: Evi
       peakBufferBytes: peak,
       marginSeconds: margin === Infinity ? 0 : reported(margin),
       prerollSeconds: reported(preroll),
-      violations: found,
+      violations: found.length === 0 ? NONE : found,
     });
   }
   return { pass: segments.every(({ pass }) => pass), segments };

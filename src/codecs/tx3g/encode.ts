@@ -3,7 +3,7 @@ import { isTx3gDocument } from '../../formats/tx3g/document.js';
 import { LARGEST_SAMPLE_BYTES, writeTextSample } from '../../formats/tx3g/sample.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../model/sample.js';
-import { formatClock, ZERO } from '../../model/time.js';
+import { formatClock, toTicks, ZERO } from '../../model/time.js';
 import { screensBySegment, type Screen, type SegmentPlan } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import type { Encoder } from '../codec.js';
@@ -15,6 +15,7 @@ import { composeScreen, type ComposedScreen } from './screen.js';
 
 export type { Tx3gOptions } from './options.js';
 
+const BATCH_CUES = 128;
 const BEYOND_BMP = /[\ud800-\udbff]/;
 
 /** 3GPP timed text (TS 26.245). A tx3g input keeps its samples and descriptions byte for byte. */
@@ -53,13 +54,24 @@ function wholeSamples(
   return composeTrack(track, plan, diagnostics, options);
 }
 
+/** The screens, uncut. They come in batches that end where a cue starts anyway, so that few are in memory at once. */
+function* wholeScreens({ cues }: TextTrack, plan: SegmentPlan): Generator<Screen> {
+  const tick = (time = ZERO): number => toTicks(time, plan.timescale);
+  const end = plan.edges.at(-1) ?? ZERO;
+  const edges = [plan.edges[0] ?? ZERO];
+  for (let at = BATCH_CUES, cue; (cue = cues[at]); at += BATCH_CUES) {
+    if (tick(cue.start) > tick(edges.at(-1)) && tick(cue.start) < tick(end)) edges.push(cue.start);
+  }
+  for (const batch of screensBySegment(cues, { edges: [...edges, end], timescale: plan.timescale })) yield* batch;
+}
+
 function composeTrack(
   track: TextTrack,
   plan: SegmentPlan,
   diagnostics: Diagnostics,
   options: Tx3gOptions,
 ): StoredTrack {
-  const { timescale, edges } = plan;
+  const { timescale } = plan;
   const said = new Set<string>();
   const lose: Lose = (what, cue) => {
     if (said.has(what)) return;
@@ -68,9 +80,8 @@ function composeTrack(
   };
   const layout = new Layout(track, options, lose);
   const composer = { layout, options, timescale, lose };
-  const [screens = []] = screensBySegment(track.cues, { edges: [edges[0] ?? ZERO, edges.at(-1) ?? ZERO], timescale });
   const samples: Sample[] = [];
-  for (const screen of screens) {
+  for (const screen of wholeScreens(track, plan)) {
     const composed = composeScreen(screen, composer);
     if (!composed) continue;
     if (options.offsets === undefined && composed.modifiers.length > 0) warnOfOffsets(composed, screen, diagnostics);

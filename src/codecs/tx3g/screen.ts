@@ -72,7 +72,7 @@ export function composeScreen(screen: Screen, composer: Composer): ComposedScree
   if (marked.length > 0) {
     noteLosses(marked, composer);
     addStyles(modifiers, marked, layout);
-    addKaraoke(modifiers, marked, { ...screen, cues }, cueEnds, composer);
+    addKaraoke(modifiers, marked, { start: screen.start, end: screen.end, cues }, cueEnds, composer);
     addLinksAndBlinks(modifiers, marked, lose);
   }
   if (options.scroll?.delay)

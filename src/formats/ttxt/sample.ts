@@ -16,7 +16,7 @@ function unquoted(text: string): string {
 function textOf(element: XmlElement, attributes: Attributes): string {
   const quoted = attributes.text('text');
   if (quoted !== undefined) return unquoted(quoted);
-  return element.children.filter((child) => typeof child === 'string' && /\S/.test(child)).join('');
+  return element.children.map((child) => (typeof child === 'string' && /\S/.test(child) ? child : '')).join('');
 }
 
 function readModifier(element: XmlElement, diagnostics: Diagnostics): Modifier | undefined {

@@ -22,10 +22,12 @@ export const EMPTY_BARE_SAMPLE: BareSample = { utf16: false, body: Buffer.alloc(
 /** A TextSample (3GPP TS 26.245, 5.17) in UTF-8. The caller has checked that the text fits its length field. */
 export function writeTextSample(text: string, modifiers: readonly Modifier[] = []): Uint8Array {
   const textBytes = Buffer.byteLength(text);
-  const data = Buffer.allocUnsafe(2 + textBytes);
-  data.write(text, data.writeUInt16BE(textBytes));
-  if (modifiers.length === 0) return data;
-  const out = new ByteWriter(data.length + 40).bytes(data);
+  if (modifiers.length === 0) {
+    const data = Buffer.allocUnsafe(2 + textBytes);
+    data.write(text, data.writeUInt16BE(textBytes));
+    return data;
+  }
+  const out = new ByteWriter(textBytes + 40).u16(textBytes).utf8(text);
   for (const modifier of modifiers) writeModifier(out, modifier);
   return out.finish();
 }

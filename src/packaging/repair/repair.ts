@@ -39,6 +39,12 @@ interface Candidate extends Assessment {
   readonly drafts: readonly Draft[];
 }
 
+/** The cues cut off at the programme's end, if that leaves each at least half its time. */
+function endedBy(drafts: readonly Draft[], end: Flicks): Draft[] | undefined {
+  if (drafts.some(({ cue }) => cue.end - end > end - cue.start)) return undefined;
+  return drafts.map((draft) => (draft.cue.end > end ? { ...draft, cue: { ...draft.cue, end } } : draft));
+}
+
 class Repair {
   neededEnd?: Flicks;
   private readonly maxShift: Flicks;
@@ -91,7 +97,9 @@ class Repair {
       const candidate = this.assess(moved.drafts);
       if (candidate.verdict.pass) return { passing: candidate, tooLarge };
     }
-    return { tooLarge };
+    const clipped = late.drafts && this.withinLimit(late.drafts, late.delay) ? endedBy(late.drafts, end) : undefined;
+    const candidate = clipped && this.assess(clipped);
+    return { passing: candidate?.verdict.pass ? candidate : undefined, tooLarge };
   }
 
   /** A split may have moved a cue already, so its first part is measured against the original. */

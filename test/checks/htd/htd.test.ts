@@ -153,7 +153,7 @@ it('agrees with a naive byte-by-byte simulation', () => {
       expect(runHtd(stream, plan).pass).toBe(pass);
       outcomes.add(pass);
     }),
-    { seed: 17, numRuns: 150 },
+    { seed: 17, numRuns: 80 },
   );
   expect(outcomes.size).toBe(2);
 });

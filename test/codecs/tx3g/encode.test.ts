@@ -50,6 +50,11 @@ describe('samples', () => {
     expect(timed(roundTrip(cues))).toEqual(timed(cues));
   });
 
+  it('are one for each change, however many cues there are', () => {
+    const cues = Array.from({ length: 300 }, (_, at) => cue(at, at + 1.5, `${at}`));
+    expect(stored(encoded(cues, edges(0, 300.5))).samples).toHaveLength(599);
+  });
+
   it('hold 65,535 bytes and no more', () => {
     expect(firstSample(cue(0, 4, 'x'.repeat(65_535))).slice(0, 6)).toBe('ffff78');
     expect(() => firstSample(cue(0, 4, 'é'.repeat(32_768)))).toThrow(/00:00:00.000 takes 65,536 bytes/);

@@ -91,6 +91,11 @@ it('shifts a first cue for which the programme gives no time', () => {
   expect(result.changes).toMatchObject([{ kind: 'shift' }]);
 });
 
+it("ends a moved cue at the programme's end, where most of its time is left", () => {
+  const { changes } = repaired([cue(0, 4, prose('a', 1000))], edges(0, 4), { preroll: fromSeconds(0.1) });
+  expect(changes).toMatchObject([{ kind: 'shift', endMovedSeconds: 0 }]);
+});
+
 it.each([
   ['too large for the buffer', cue(8, 12, prose('a', 9000))],
   ['too large for any sample', cue(8, 100, prose('a', 70_000))],
