@@ -49,7 +49,7 @@ function* headerFaults({ codec, handler, mediaHeader, offset }: Mp4Track): Gener
   const rule = HANDLERS.get(codec);
   if (rule && !rule.allowed.includes(handler)) {
     const message = `a ${codec} track has the handler ${JSON.stringify(handler)}, not ${rule.allowed.join(' or ')}`;
-    yield { code: 'mp4-handler', severity: 'error', message, clause: rule.clause, offset };
+    yield { code: 'mp4-handler', severity: 'warning', message, clause: rule.clause, offset };
   } else if (rule && mediaHeader !== mediaHeaderFor(handler)) {
     const message = `the handler ${handler} calls for the media header ${mediaHeaderFor(handler)}, and the track has ${mediaHeader ?? 'none'}`;
     yield { code: 'mp4-media-header', severity: 'warning', message, clause: 'ISO/IEC 14496-12, 8.4.5', offset };
@@ -70,7 +70,7 @@ function* sampleFaults(track: Mp4Track, runs: readonly CheckedRun[]): Generator<
         yield { code: 'mp4-sample-size-zero', message, clause: 'ISO/IEC 14496-30, 4.2', ...place };
       }
       if (timeless) {
-        const message = 'a sample has no duration, so it is never shown';
+        const message = 'a sample has no duration, so a player may never show it';
         yield { code: 'mp4-sample-duration-zero', message, clause: 'ISO/IEC 14496-12, 8.6.1.2', ...place };
       }
     }

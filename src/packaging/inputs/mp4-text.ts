@@ -4,7 +4,7 @@ import type { StoredTrackOptions } from '../../containers/mp4/stored-track.js';
 import { canonicalLanguage } from '../../formats/language-codes.js';
 import { plainLines } from '../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import type { StoredTrack } from '../../model/sample.js';
+import type { Sample, StoredTrack } from '../../model/sample.js';
 import type { Subtitles } from '../../model/track.js';
 import { decodeTrack } from '../codecs.js';
 
@@ -38,7 +38,7 @@ export async function decodeTextTrack(
   if (/^enc[stu]$/.test(track.codec)) {
     throw diagnostics.error('mp4-encrypted', `track ${track.id} is encrypted`, { offset: track.offset });
   }
-  const known = asKnownCodec(stored);
+  const known = withTimedDocuments(asKnownCodec(stored), diagnostics);
   const subtitles =
     known.codec === 'text' ? decodeQuickTimeText(known, diagnostics) : await decodeTrack(known, diagnostics);
   return {
@@ -71,6 +71,19 @@ function asKnownCodec(stored: StoredTrack): StoredTrack {
   if (stored.codec !== 'dfxp') return stored;
   // Smooth Streaming's TTML counts from the start of each sample.
   return { ...as('stpp'), samples: stored.samples.map((sample) => ({ ...sample, shift: sample.start })) };
+}
+
+/** Some writers cut a segment's TTML into several documents and give the whole duration to the first. */
+function withTimedDocuments(stored: StoredTrack, diagnostics: Diagnostics): StoredTrack {
+  if (stored.codec !== 'stpp') return stored;
+  let timed: Sample | undefined;
+  const samples = stored.samples.map((sample) => {
+    if (sample.end > sample.start) timed = sample;
+    if (timed?.end !== sample.start) return sample;
+    diagnostics.once('mp4-sample-untimed', 'TTML samples have no duration; each is shown along with the one before it');
+    return { ...sample, start: timed.start };
+  });
+  return { ...stored, samples };
 }
 
 /** QuickTime text, which chapter tracks use: a 16-bit length and the text, in UTF-8 or in UTF-16 after a mark. */

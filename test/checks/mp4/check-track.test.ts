@@ -47,7 +47,7 @@ it.each<[string, Uint8Array[]]>([
   ['warning mp4-tfdt-missing', [init, fragment(1, undefined, SHOWING), fragment(2, undefined, SHOWING)]],
   ['error mp4-sample-size-zero', [progressive([[1000, ''], ...SHOWING])]],
   ['error mp4-sample-duration-zero', [progressive([...SHOWING, [0, vttCue('B')]])]],
-  ['error mp4-handler', [initSegment({ handler: 'subt', header: 'sthd' }), first]],
+  ['warning mp4-handler', [initSegment({ handler: 'subt', header: 'sthd' }), first]],
   ['warning mp4-media-header', [initSegment({ header: 'sthd' }), first]],
   ['error mp4-description-missing', [patched(init, 'trex', 12, 2), first]],
   ['error mp4-data-offset', [init, patched(first, 'trun', 12, 16), second]],

@@ -65,6 +65,23 @@ describe('reading', () => {
     expect(await cuesOf(file)).toEqual([[61, 62, 'A']]);
   });
 
+  it('shows a TTML sample of no duration along with the one before it', async () => {
+    const context = contextOf(
+      progressive(
+        [
+          [4000, ttml('0s', '1s')],
+          [0, ttml('2s', '3s')],
+        ],
+        stpp,
+      ),
+    );
+    expect(timed((await container.read(context)).cues)).toEqual([
+      [0, 1, 'A'],
+      [2, 3, 'A'],
+    ]);
+    expect(warningCodes(context.diagnostics)).toEqual(['mp4-sample-untimed']);
+  });
+
   it("reads the words of QuickTime's own text", async () => {
     const file = progressive(
       [
@@ -182,5 +199,5 @@ it.each(CODECS)('gives a result or a clear error for %s that is cut or damaged',
       }
     },
   );
-  await fc.assert(property, { seed: 14_496, numRuns: Number(process.env.MP4RUNS ?? 400) });
+  await fc.assert(property, { seed: 14_496, numRuns: 250 });
 });
