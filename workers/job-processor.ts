@@ -61,11 +61,10 @@ export class JobProcessor {
     const record = await board.update(begun.id, (now) =>
       isCurrent(now, id) ? conclude(now, outcome, settings.jobAttempts) : undefined,
     );
-    if (!outcome) log.info({ status: record?.status ?? 'deleted' }, 'attempt stopped');
-    else if (outcome.error && record?.status === 'queued') {
+    if (outcome?.error && record?.status === 'queued') {
       metrics.retries.inc();
       log.warn({ error: outcome.error }, 'attempt failed; the job will be retried');
-    }
+    } else if (record?.attempt !== id) log.info({ status: record?.status ?? 'deleted' }, 'attempt stopped');
     if (record?.attempt !== id || !record.summary) await tidily(log, store.remove(attemptFolder(begun.id, id)));
     return record;
   }

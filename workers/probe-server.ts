@@ -34,6 +34,7 @@ export async function startProbeServer(service: Service): Promise<Part> {
       () => response.destroy(),
     );
   });
+  server.on('connection', (socket) => socket.unref());
   await once(server.listen(settings.port, settings.host), 'listening').catch((cause: unknown) => {
     throw listenFault(settings, cause);
   });
@@ -42,8 +43,7 @@ export async function startProbeServer(service: Service): Promise<Part> {
   return {
     // Probes are answered while the last jobs finish; the server just no longer keeps the process alive.
     stop() {
-      server.unref().on('connection', (socket) => socket.unref());
-      server.closeIdleConnections();
+      server.unref();
       return Promise.resolve();
     },
   };

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { CuepackError } from '../model/diagnostics.js';
@@ -74,6 +75,21 @@ export function sendProblem(error: unknown, request: FastifyRequest, reply: Fast
     .code(problem.status)
     .headers({ 'content-type': PROBLEM_TYPE, 'cache-control': 'no-store', 'x-request-id': request.id })
     .send(Buffer.from(JSON.stringify(problem)));
+}
+
+const STATUS_OF_PARSER_FAULT = new Map([
+  ['HPE_HEADER_OVERFLOW', 431],
+  ['ERR_HTTP_REQUEST_TIMEOUT', 408],
+]);
+
+/** For a request that is not HTTP, and so reaches no route. */
+export function refuseConnection({ code }: { code: string }, socket: Socket): void {
+  const status = STATUS_OF_PARSER_FAULT.get(code) ?? 400;
+  const problem = problemOf(status, 'request-invalid', `the request cannot be read as HTTP (${code})`);
+  const body = JSON.stringify(problem);
+  const headers = `Content-Type: ${PROBLEM_TYPE}\r\nContent-Length: ${body.length}\r\nConnection: close`;
+  if (socket.writable) socket.write(`HTTP/1.1 ${status} ${problem.title}\r\n${headers}\r\n\r\n${body}`);
+  socket.destroy();
 }
 
 /** Turns every fault into RFC 9457 problem details. */

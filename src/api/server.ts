@@ -12,7 +12,7 @@ import type { Service } from '../queue/service.js';
 import { ApiModule } from './api.module.js';
 import { addHttpHooks } from './http-hooks.js';
 import { serveOpenApi } from './openapi.js';
-import { sendProblem } from './problem.filter.js';
+import { refuseConnection, sendProblem } from './problem.filter.js';
 
 /** A connection that moves no byte for this long is closed. There is no limit on a whole request: uploads are large. */
 const IDLE_MILLISECONDS = 120_000;
@@ -29,6 +29,7 @@ export async function startApi(service: Service): Promise<Part> {
     genReqId: requestIdOf,
     connectionTimeout: IDLE_MILLISECONDS,
     return503OnClosing: false,
+    clientErrorHandler: refuseConnection,
     frameworkErrors(_error: Error, request: FastifyRequest, reply: FastifyReply) {
       sendProblem(new CuepackError('request-invalid', 'the URL is not valid'), request, reply, log);
     },
