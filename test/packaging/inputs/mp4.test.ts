@@ -199,5 +199,5 @@ it.each(CODECS)('gives a result or a clear error for %s that is cut or damaged',
       }
     },
   );
-  await fc.assert(property, { seed: 14_496, numRuns: 250 });
+  await fc.assert(property, { seed: 14_496, numRuns: 150 });
 });

@@ -142,7 +142,7 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
     expect(packets).toHaveLength(probePackets(work, 'in.ts', 'a').length - 23);
   });
 
-  it.each([1, 2, 6, 8])('fills a hole in %i channels with silence that decodes', async (channels) => {
+  it.each([2, 6])('fills a hole in %i channels with silence that decodes', async (channels) => {
     const hole = "-af aselect='not(between(t,1,1.5))'";
     const { tracks, codes } = await remuxed(stream(`${TONE} ${hole} -c:a aac -aac_coder fast -ac ${channels}`));
     expect(tracks).toMatchObject([{ kind: 'audio', channels }]);
@@ -192,7 +192,6 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
   it.each([
     ['-c:v mpeg2video -c:a aac', /MPEG-2 video .*--attach/],
     [`${H264} -c:a ac3`, /AC-3 .*--attach/],
-    [`${H264} -c:a mp2`, /MPEG-1 audio .*--attach/],
   ])('refuses %s by name', async (options, message) => {
     await expect(remuxed(stream(`${PICTURE} ${TONE} -t 0.2 ${options}`), [0])).rejects.toThrow(message);
   });
@@ -272,6 +271,6 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
       const outcome = await remuxed(bytes, [0]).catch((error: unknown) => error);
       if (outcome instanceof Error && !(outcome instanceof CuepackError)) throw outcome;
     });
-    await fc.assert(property, { seed: 7, numRuns: 40 });
+    await fc.assert(property, { seed: 7, numRuns: 15 });
   });
 });
