@@ -3,7 +3,7 @@ import { memorySource } from '../../src/bytes/source.js';
 import { openMp4 } from '../../src/containers/mp4/read.js';
 import type { ReadContext } from '../../src/formats/format.js';
 import { shiftCue, type Cue } from '../../src/model/cue.js';
-import { flicks } from '../../src/model/time.js';
+import { subtract, ZERO } from '../../src/model/time.js';
 import { listMp4Captions } from '../../src/packaging/inputs/captions-mp4.js';
 import { listTsCaptions } from '../../src/packaging/inputs/captions-ts.js';
 import { listTeletextPages } from '../../src/packaging/inputs/teletext.js';
@@ -22,8 +22,8 @@ export async function embeddedText(data: Uint8Array, context = contextOf(data)):
       : [...(await listTsCaptions(context)), ...(await listTeletextPages(context))];
   return Object.fromEntries(
     choices.map((choice) => {
-      const { cues, programmeStart = 0 } = choice.read();
-      return [choice.select, cues.map((cue) => shiftCue(cue, flicks(-programmeStart)))];
+      const { cues, programmeStart = ZERO } = choice.read();
+      return [choice.select, cues.map((cue) => shiftCue(cue, subtract(ZERO, programmeStart)))];
     }),
   );
 }

@@ -19,7 +19,7 @@ declare module 'mux.js/lib/tools/caption-packet-parser.js' {
 declare module 'mux.js/lib/m2ts/caption-stream.js' {
   import type { CaptionPacket } from 'mux.js/lib/tools/caption-packet-parser.js';
 
-  class Cea708Stream {
+  interface Cea708Stream {
     current708Packet: { data: number[]; ptsVals: number[] } | null;
     push(packet: CaptionPacket): void;
     /** Splits the current packet into its service blocks. */
@@ -27,14 +27,16 @@ declare module 'mux.js/lib/m2ts/caption-stream.js' {
     pushServiceBlock: (service: number, start: number, size: number) => void;
   }
 
-  class CaptionStream {
-    constructor(options: { parse708captions: boolean });
+  interface CaptionStream {
     /** CC1 to CC4. */
     ccStreams_: { push(packet: CaptionPacket): void }[];
     setsTextOrXDSActive: (packet: CaptionPacket) => boolean;
     dispatchCea608Packet(packet: CaptionPacket): void;
   }
 
-  const streams: { CaptionStream: typeof CaptionStream; Cea708Stream: typeof Cea708Stream };
+  const streams: {
+    CaptionStream: new (options: { parse708captions: boolean }) => CaptionStream;
+    Cea708Stream: new () => Cea708Stream;
+  };
   export default streams;
 }

@@ -33,7 +33,9 @@ export function spanOf(rows: readonly TextRow[], { columns }: Grid): Span {
   if (!ragged && middles.every((middle) => Math.abs(middle - columns / 2) <= 1.5)) {
     return { align: 'center', from: 0, to: columns };
   }
-  if (spread(lefts) === 0) return { align: 'left', from: left, to: columns };
+  // A row that runs off the grid is moved back onto it, so that it has room.
+  const latest = Math.max(0, columns - Math.max(...rows.map(({ width }) => width)));
+  if (spread(lefts) === 0) return { align: 'left', from: Math.min(left, latest), to: columns };
   if (spread(rights) === 0) return { align: 'right', from: 0, to: right };
   const margin = Math.min(left, columns - right);
   return { align: 'center', from: left - margin, to: right + margin };

@@ -43,6 +43,7 @@ export class RowAttributes {
     else if (code === Attribute.BlackBackground) this.background = Colour.Black;
     else if (code === Attribute.Flash || code === Attribute.Steady) this.flash = code === Attribute.Flash;
     else if (code === Attribute.DoubleHeight || code === Attribute.DoubleSize) this.doubleHeight = true;
+    else return;
     this.style = {
       ...(this.colour !== Colour.White && { color: toRgba(this.colour) }),
       ...(this.background !== Colour.Black && { background: toRgba(this.background) }),

@@ -23,7 +23,9 @@ type Word = readonly Letter[];
 
 const ROW_START: Pen = { colour: Colour.White, background: Colour.Black, flash: false };
 const ROOM = COLUMNS - 1;
-const SPACE: Letter = { char: ' ', code: 0x20, pen: ROW_START };
+
+const inPen = ({ char, code, overlay, second }: Glyph, pen: Pen): Letter => ({ char, code, overlay, second, pen });
+const SPACE = inPen({ char: ' ', code: 0x20 }, ROW_START);
 
 const UNSHOWN: readonly (readonly [keyof Run, string])[] = [
   ['italic', 'italics'],
@@ -50,12 +52,7 @@ export class RowComposer {
     this.place = { line: cue.sourceLine };
     if (cue.images?.length) this.lose('images');
     if (cue.placement?.vertical) this.lose('vertical text');
-    return cue.lines.flatMap((line) => wrap(this.words(line))).map((words) => this.row(words));
-  }
-
-  private row(words: readonly Word[]): ComposedRow {
-    const letters = joined(words);
-    return encode(this.alphabet.set.script === 'hebrew' ? turnAround(letters) : letters);
+    return cue.lines.flatMap((line) => wrap(this.words(line))).map(encode);
   }
 
   private lose(what: string): void {
@@ -69,7 +66,7 @@ export class RowComposer {
       for (const char of run.text.normalize('NFC')) {
         for (const glyph of this.alphabet.spell(char, this.place)) {
           if (glyph.char === ' ') words.push([]);
-          else words.at(-1)?.push({ ...glyph, pen });
+          else words.at(-1)?.push(inPen(glyph, pen));
         }
       }
     }
@@ -78,10 +75,11 @@ export class RowComposer {
 
   /** An attribute shows as a space, so a word keeps the pen of its first letter rather than fall apart. */
   private inOnePen(word: Word): Word {
+    if (word.every(({ pen }) => pen === word[0]?.pen)) return word;
     const { pen } = word.find(({ char }) => /[\p{L}\p{N}]/u.test(char)) ?? word[0] ?? SPACE;
-    if (word.every((letter) => letter.pen === pen || change(pen, letter.pen).length === 0)) return word;
+    if (word.every((letter) => change(pen, letter.pen).length === 0)) return word;
     this.lose('a change of colour inside a word');
-    return word.map((letter) => ({ ...letter, pen }));
+    return word.map((letter) => inPen(letter, pen));
   }
 
   private pen(run: Run): Pen {
@@ -102,7 +100,11 @@ export class RowComposer {
   }
 }
 
-const joined = (words: readonly Word[]): Letter[] => words.flatMap((word, index) => (index ? [SPACE, ...word] : word));
+function joined(words: readonly Word[]): Letter[] {
+  const letters: Letter[] = [];
+  for (const word of words) letters.push(SPACE, ...word);
+  return letters.slice(1);
+}
 
 function change(from: Pen, to: Pen): number[] {
   const codes: number[] = [];
@@ -118,18 +120,20 @@ function change(from: Pen, to: Pen): number[] {
 }
 
 /** Attributes between two words take the place of the space. */
-function encode(letters: readonly Letter[]): ComposedRow {
+function encode(words: readonly Word[]): ComposedRow {
+  const letters = turnAround(joined(words));
   const lead: number[] = [];
   const cells: ComposedRow['cells'][number][] = [];
   let pen = ROW_START;
   let second = false;
-  for (const [index, letter] of letters.entries()) {
+  for (let index = 0, letter = letters[0]; letter; letter = letters[++index]) {
     if (letter.char === ' ') continue;
     const codes = letter.pen === pen ? [] : change(pen, letter.pen);
     const startsWord = index === 0 || letters[index - 1]?.char === ' ';
     const wanted: boolean = (startsWord ? setOfWord(letters, index) : letter.second) ?? second;
     if (wanted !== second) codes.push(Attribute.Escape);
-    [pen, second] = [letter.pen, wanted];
+    pen = letter.pen;
+    second = wanted;
     if (index === 0) lead.push(...codes, Attribute.StartBox, Attribute.StartBox);
     else if (codes.length > 0) cells.push(...codes.map((code) => ({ code })));
     else if (startsWord) cells.push(SPACE);
@@ -146,10 +150,8 @@ function setOfWord(letters: readonly Letter[], start: number): boolean | undefin
 }
 
 function widthOf(words: readonly Word[]): number {
-  const letters = joined(words);
-  // A Hebrew row is sent from its other end, where the attributes may take more room.
-  const rows = new Set([letters, turnAround(letters)]);
-  return Math.max(...Array.from(rows, encode).map(({ lead, cells }) => lead.length + cells.length));
+  const { lead, cells } = encode(words);
+  return lead.length + cells.length;
 }
 
 /** A word that is wider than a row is cut. */

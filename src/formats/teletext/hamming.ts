@@ -1,9 +1,11 @@
 /** Teletext's error protection (EN 300 706, 8). The first bit sent is the lowest. */
 
 function isOdd(bits: number): boolean {
-  let odd = false;
-  for (let rest = bits; rest !== 0; rest &= rest - 1) odd = !odd;
-  return odd;
+  let folded = bits ^ (bits >> 16);
+  folded ^= folded >> 8;
+  folded ^= folded >> 4;
+  // Bit n of the constant is the parity of the number n.
+  return ((0x6996 >> (folded & 15)) & 1) === 1;
 }
 
 /** Seven bits with odd parity (8.1). */
@@ -29,7 +31,8 @@ const TESTS = [0x555555, 0x666666, 0x787878, 0x007f80, 0x7f8000];
 /** Hamming 24/18: three bytes. */
 export function writeTriplet(value: number): number[] {
   let word = ((value & 1) << 2) | ((value & 0xe) << 3) | ((value & 0x7f0) << 4) | ((value & 0x3f800) << 5);
-  for (const [index, test] of TESTS.entries()) if (!isOdd(word & test)) word |= 1 << (2 ** index - 1);
+  // The lowest bit that a test covers is its own protection bit.
+  for (const test of TESTS) if (!isOdd(word & test)) word |= test & -test;
   if (!isOdd(word)) word |= 1 << 23;
   return [word & 0xff, (word >> 8) & 0xff, word >> 16];
 }

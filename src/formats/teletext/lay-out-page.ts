@@ -12,7 +12,7 @@ export interface Paragraph {
 
 export interface PageLayout {
   /** 40 codes for each row that has text, from the top. */
-  readonly rows: readonly { readonly number: number; readonly codes: readonly number[] }[];
+  readonly rows: readonly { readonly number: number; readonly codes: Uint8Array }[];
   /** Packet 26's triplets, without the one that ends them. */
   readonly triplets: readonly number[];
   readonly doubleHeight: boolean;
@@ -45,6 +45,14 @@ function firstColumn(
   return clamp(wanted, 1 + lead.length, COLUMNS - cells.length);
 }
 
+function codesOf({ lead, cells }: ComposedRow, column: number, doubleHeight: boolean): Uint8Array {
+  const codes = new Uint8Array(COLUMNS).fill(0x20);
+  if (doubleHeight) codes[0] = Attribute.DoubleHeight;
+  codes.set(lead, column - lead.length);
+  cells.forEach(({ code }, at) => (codes[column + at] = code));
+  return codes.fill(Attribute.EndBox, column + cells.length, column + cells.length + 2);
+}
+
 /** Puts everything that is on screen at one time on a page. Paragraphs that want the same rows are stacked in order. */
 export function layOutPage(paragraphs: readonly Paragraph[]): PageLayout {
   const count = paragraphs.reduce((sum, { rows }) => sum + rows.length, 0);
@@ -54,7 +62,8 @@ export function layOutPage(paragraphs: readonly Paragraph[]): PageLayout {
     .map((paragraph) => {
       const height = paragraph.rows.length * step;
       return {
-        ...paragraph,
+        rows: paragraph.rows,
+        placement: paragraph.placement,
         height,
         top: wantedRow(height, paragraph.placement),
         order: wantedRow(step, paragraph.placement),
@@ -71,15 +80,11 @@ export function layOutPage(paragraphs: readonly Paragraph[]): PageLayout {
     for (const row of composed) {
       if (number > LAST_ROW) break;
       const column = firstColumn(row, placement);
-      const codes = new Array<number>(column - row.lead.length).fill(0x20);
-      if (doubleHeight) codes[0] = Attribute.DoubleHeight;
-      codes.push(...row.lead, ...row.cells.map(({ code }) => code), Attribute.EndBox, Attribute.EndBox);
-      while (codes.length < COLUMNS) codes.push(0x20);
-      rows.push({ number, codes: codes.slice(0, COLUMNS) });
-      const overlays = row.cells.flatMap(({ overlay }, at) =>
-        overlay ? triplet(column + at, overlay.mode, overlay.data) : [],
+      rows.push({ number, codes: codesOf(row, column, doubleHeight) });
+      if (row.cells.some(({ overlay }) => overlay)) triplets.push(triplet(ROW_ADDRESS + number, Mode.SetRow, 0));
+      row.cells.forEach(
+        ({ overlay }, at) => overlay && triplets.push(triplet(column + at, overlay.mode, overlay.data)),
       );
-      if (overlays.length > 0) triplets.push(triplet(ROW_ADDRESS + number, Mode.SetRow, 0), ...overlays);
       number += step;
     }
   }

@@ -42,18 +42,24 @@ const LINES_PER_FIELD = 16;
 
 /** A PES carries each byte with its first bit highest. */
 const REVERSED = Uint8Array.from({ length: 256 }, (_, byte) => {
-  let reversed = 0;
-  for (let bit = 0; bit < 8; bit++) reversed |= ((byte >> bit) & 1) << (7 - bit);
-  return reversed;
+  let bits = 0;
+  for (let bit = 0; bit < 8; bit++) bits |= ((byte >> bit) & 1) << (7 - bit);
+  return bits;
 });
 const reverse = (byte = 0): number => REVERSED[byte] ?? 0;
+
+function reversed(data: Uint8Array): Uint8Array {
+  const copy = new Uint8Array(data.length);
+  for (let at = 0; at < data.length; at++) copy[at] = reverse(data[at]);
+  return copy;
+}
 
 /**
  * A PES_data_field (EN 300 472, 4.3) that fills whole TS packets after a 45-byte PES header.
  * The page's header goes a field ahead of its rows, which gives a decoder 20 ms to clear the page.
  */
 export function writeDataField(packets: readonly Packet[]): Uint8Array {
-  const out = new ByteWriter().u8(EBU_DATA);
+  const out = new ByteWriter(1 + (packets.length + 3) * (2 + UNIT_LENGTH)).u8(EBU_DATA);
   const inFirstField = Math.max(1, packets.length - LINES_PER_FIELD);
   for (const [index, { magazine, number, data }] of packets.entries()) {
     const first = index < inFirstField;
@@ -61,7 +67,7 @@ export function writeDataField(packets: readonly Packet[]): Uint8Array {
     out.u8(Unit.Subtitle).u8(UNIT_LENGTH);
     out.u8(0xc0 | (first ? 0x20 : 0) | (line < LINES_PER_FIELD ? FIRST_LINE + line : 0)).u8(FRAMING_CODE);
     out.u8(reverse(writeNibble((magazine & 7) | (number << 3)))).u8(reverse(writeNibble(number >> 1)));
-    out.bytes(data.map(reverse));
+    out.bytes(reversed(data));
   }
   for (let units = packets.length; units % 4 !== 3; units++)
     out.u8(Unit.Stuffing).u8(UNIT_LENGTH).fill(0xff, UNIT_LENGTH);
@@ -82,6 +88,6 @@ export function* readDataField(payload: Uint8Array): Generator<Packet | undefine
     const high = readNibble(reverse(payload[at + 5]));
     const data = payload.subarray(at + 6, at + 6 + COLUMNS);
     if (low === undefined || high === undefined || data.length < COLUMNS) yield undefined;
-    else yield { magazine: low & 7 || 8, number: (low >> 3) | (high << 1), data: Uint8Array.from(data, reverse) };
+    else yield { magazine: low & 7 || 8, number: (low >> 3) | (high << 1), data: reversed(data) };
   }
 }

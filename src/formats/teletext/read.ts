@@ -134,7 +134,7 @@ export class TeletextDecoder {
     const { memory, log } = page;
     if (packet.number <= LAST_ROW) {
       log.amend(time);
-      memory.rows.set(packet.number, Array.from(packet.data, withoutParity));
+      memory.rows.set(packet.number, [...packet.data].map(withoutParity));
     } else if (packet.number === PacketNumber.Characters) {
       log.amend(time);
       const code = readNibble(packet.data[0]);

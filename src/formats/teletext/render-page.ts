@@ -51,9 +51,11 @@ export function renderPage(page: PageMemory, onDamage: () => void): Block[] {
   const overlays = overlaysOf(page, sets[0]);
   const rows: TextRow[] = [];
   for (let number = 1; number <= LAST_ROW; number++) {
+    const codes = page.rows.get(number);
+    if (!codes) continue;
     const attributes = new RowAttributes();
     let [boxed, second, mosaic, concealed] = [false, false, false, false];
-    const cells = (page.rows.get(number) ?? []).map((code, column): Cell => {
+    const cells = codes.map((code, column): Cell => {
       const isAttribute = code !== undefined && code < FIRST_CODE;
       if (isAttribute) {
         attributes.apply(code);

@@ -1,5 +1,5 @@
 const MIRRORED = '()<>';
-const isHebrew = (char: string): boolean => char >= 'א' && char <= 'ת';
+const isHebrew = (char: string): boolean => char.charCodeAt(0) >= 0x5d0 && char.charCodeAt(0) <= 0x5ea;
 const isLeftToRight = (char: string): boolean => /[A-Za-z0-9]/.test(char);
 
 /**

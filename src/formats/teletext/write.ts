@@ -74,12 +74,16 @@ export function writeTeletext(
       (cue) => [cue, before.get(cue) ?? { rows: composer.compose(cue), placement: cue.placement }] as const,
     );
     showing = new Map(paragraphs);
+    if (cues.length === 0) {
+      sent.push({ time, payload: erase });
+      continue;
+    }
     const layout = layOutPage([...showing.values()]);
     warnOfOverflow(layout, warn);
     const body = bodyPackets(frame.header.magazine, layout);
     sent.push({
       time,
-      payload: body.length === 0 ? erase : writeDataField([frame.header, frame.designation, ...body, frame.filler]),
+      payload: writeDataField([frame.header, frame.designation, ...body, frame.filler]),
     });
   }
   return sent;
@@ -109,11 +113,11 @@ function warnOfOverflow(layout: PageLayout, warn: (code: string, what: string) =
   }
 }
 
-const tripletPacket = (magazine: number, number: number, code: number, triplets: readonly number[]): Packet => ({
-  magazine,
-  number,
-  data: Uint8Array.from([writeNibble(code), ...triplets.flatMap(writeTriplet)]),
-});
+const tripletPacket = (magazine: number, number: number, code: number, triplets: readonly number[]): Packet => {
+  const data = new Uint8Array(COLUMNS).fill(writeNibble(code), 0, 1);
+  triplets.forEach((value, index) => data.set(writeTriplet(value), 1 + index * 3));
+  return { magazine, number, data };
+};
 
 /** The packets around a page's text, which are the same every time. */
 function pageFrame(page: number, designation: number): Record<'header' | 'designation' | 'filler', Packet> {
@@ -138,10 +142,10 @@ function bodyPackets(magazine: number, layout: PageLayout): Packet[] {
   const packets: Packet[] = [];
   const triplets = layout.triplets.slice(0, MOST_TRIPLETS);
   for (let at = 0; triplets.length > 0 && at <= triplets.length; at += TRIPLETS_PER_PACKET) {
-    const part = Array.from({ length: TRIPLETS_PER_PACKET }, (_, index) => triplets[at + index] ?? END_TRIPLET);
+    const part = triplets.slice(at, at + TRIPLETS_PER_PACKET);
+    while (part.length < TRIPLETS_PER_PACKET) part.push(END_TRIPLET);
     packets.push(tripletPacket(magazine, PacketNumber.Characters, packets.length, part));
   }
-  for (const { number, codes } of layout.rows)
-    packets.push({ magazine, number, data: Uint8Array.from(codes, withParity) });
+  for (const { number, codes } of layout.rows) packets.push({ magazine, number, data: codes.map(withParity) });
   return packets;
 }

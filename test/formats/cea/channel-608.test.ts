@@ -121,6 +121,11 @@ describe('a CEA-608 channel', () => {
     ]);
   });
 
+  it('leaves room for a row that is indented too far', () => {
+    const [cue] = popOn(`147a ${pairs('( horn honking )')}`);
+    expect(cue!.placement).toMatchObject({ align: 'left', area: { left: 0.5, width: 0.4 } });
+  });
+
   it('keeps a row that is too long, and says so', () => {
     const context = readContext();
     const text = 'This row has more than thirty-two characters';

@@ -43,6 +43,8 @@ const SAMPLES: readonly (readonly [language: string, text: string, printed?: str
   ['sr', 'Љубазни њен ђак ћути, Џеп'],
   ['sr-Latn', 'Ljubazni čađavi'],
   ['mk', 'Ѓорѓи ќе дојде'],
+  ['uk', 'Київ', 'Киïв'],
+  ['hr', 'Đuro', 'Ðuro'],
   ['he', 'שלום (12) עולם', 'םלוע (12) םולש'],
   ['he', 'זה Apple TV שלי', 'ילש Apple TV הז'],
 ];
