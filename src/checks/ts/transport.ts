@@ -15,7 +15,7 @@ import {
 import type { TsProgramme } from '../../containers/ts/programme.js';
 import { readSection, SectionAssembler } from '../../containers/ts/sections.js';
 import { PAT_TABLE, PMT_TABLE, readPat, readPmt, type Association } from '../../containers/ts/tables.js';
-import { flicks, fromMillis, toMillis, type Flicks } from '../../model/time.js';
+import { flicks, fromMillis, SECOND, toMillis, type Flicks } from '../../model/time.js';
 import { Continuity } from './continuity.js';
 import type { TsFindings, TsPlace, TsRule } from './findings.js';
 
@@ -90,19 +90,27 @@ class TransportCheck {
     }
     const end = this.timing ? (this.timing.endSlot - 1) * this.timing.framing.stride : 0;
     for (const table of [this.pat, ...this.pmts.values()]) if (table.seen) this.repeat(table, end);
-    for (const { map, streams, arrivals, packetsByPid, firstMap } of this.programmes) {
-      const place = { offset: firstMap?.offset ?? 0 };
-      if (map.pcrPid !== NULL_PID && arrivals.slots.length === 0) {
-        this.findings.add('ts-pcr-missing', `programme ${map.number} has no PCR on ${pidName(map.pcrPid)}`, place);
-      }
-      for (const { pid } of streams.filter((stream) => !packetsByPid.has(stream.pid))) {
-        this.findings.add(
-          'ts-pid-missing',
-          `programme ${map.number} lists ${pidName(pid)}, which has no packets`,
-          place,
-        );
-      }
+    for (const programme of this.programmes) this.endProgramme(programme, end);
+  }
+
+  private endProgramme(
+    { map, streams, arrivals, packetsByPid, firstMap, duration, endSlot }: TsProgramme,
+    end: number,
+  ): void {
+    const place = { offset: firstMap?.offset ?? 0 };
+    for (const { pid } of streams.filter((stream) => !packetsByPid.has(stream.pid))) {
+      this.findings.add('ts-pid-missing', `programme ${map.number} lists ${pidName(pid)}, which has no packets`, place);
     }
+    if (map.pcrPid !== NULL_PID && arrivals.slots.length === 0) {
+      this.findings.add('ts-pcr-missing', `programme ${map.number} has no PCR on ${pidName(map.pcrPid)}`, place);
+    }
+    if (!arrivals.known) return;
+    // No PCR times the last packets, so both their number and the frames in them have to say that they take long.
+    const [first, last] = [arrivals.timeAt(arrivals.slots[0] ?? 0), arrivals.timeAt(arrivals.slots.at(-1) ?? 0)];
+    const unclocked = flicks(Math.min(arrivals.timeAt(endSlot) - last, duration - (last - first)));
+    if (unclocked <= SECOND) return;
+    const message = `${pidName(map.pcrPid)}: the PCR stops about ${toMillis(unclocked)} ms before the programme does`;
+    this.findings.add('ts-pcr-interval', message, this.place(end));
   }
 
   private followClock(data: Buffer, at: number, pid: number, offset: number): void {

@@ -1,11 +1,12 @@
 /** Chooses the slot of a programme in which each packet of text goes. */
 import { CuepackError } from '../../model/diagnostics.js';
-import { flicks, formatClock, fromMillis, SECOND } from '../../model/time.js';
+import { flicks, formatClock, SECOND } from '../../model/time.js';
 import { lastAtMost, type ArrivalCurve } from './arrival-curve.js';
 import type { TextPacket } from './carriage.js';
 import type { PacketWriter } from './packet-writer.js';
 import { PACKET_BYTES } from './packet.js';
 import type { SlotSet } from './slot-set.js';
+import { TELETEXT_EARLY, TELETEXT_LATE, TELETEXT_REACH } from './teletext-window.js';
 
 /** Where a piece of the output starts. */
 export interface Cut {
@@ -55,9 +56,6 @@ function inOrder(packets: readonly TextPacket[], room: Room, wanted: (packet: Te
   return bounded.sort((a, b) => a.end - b.end || a.packet.target - b.packet.target);
 }
 
-/** FFmpeg gives a teletext PES a new time if its PTS is further than this ahead of the last PCR. */
-export const TELETEXT_REACH = fromMillis(140);
-
 /** Between packets. Added packets slow their neighbours between the same two PCRs, which is allowed for. */
 export function placeByAdding(packets: readonly TextPacket[], room: Room): Placed[] {
   const { arrivals } = room;
@@ -89,7 +87,7 @@ const PATIENCE = SECOND;
 /** In null packets: each as near before its target as there is one, and after it only if it cannot be sooner. */
 export function placeInNulls(packets: readonly TextPacket[], room: Room, nulls: SlotSet): Placed[] {
   const { arrivals } = room;
-  const ordered = inOrder(packets, room, ({ target }) => Math.floor(arrivals.slotAt(target)));
+  const ordered = inOrder(packets, room, aimAmongNulls(packets, arrivals, nulls));
   let [next, lastChance] = [Infinity, Infinity];
   for (const each of ordered.toReversed()) {
     next = each.slot = nulls.upTo(Math.min(next, each.slot, each.end) - 1);
@@ -113,6 +111,25 @@ export function placeInNulls(packets: readonly TextPacket[], room: Room, nulls: 
   }
   if (missing.length > 0) throw noRoom(missing, packets.length);
   return ordered;
+}
+
+/**
+ * Gives the slot before which a packet should go. Large pictures leave stretches with no null packets, and a teletext
+ * page goes after such a stretch rather than long before its time, if that is within a frame of it.
+ */
+function aimAmongNulls(
+  packets: readonly TextPacket[],
+  arrivals: ArrivalCurve,
+  nulls: SlotSet,
+): (packet: TextPacket) => number {
+  const together = new Map<number, number>();
+  for (const { target } of packets) together.set(target, (together.get(target) ?? 0) + 1);
+  return ({ carriage, target, latest }) => {
+    const slotAt = (time: number): number => Math.floor(arrivals.slotAt(time));
+    const [slot, count] = [slotAt(target), together.get(target) ?? 1];
+    if (carriage !== 'teletext' || nulls.after(count, slotAt(latest - TELETEXT_EARLY) + 1, slot)) return slot;
+    return nulls.after(count, slotAt(latest - TELETEXT_EARLY) + 1, slotAt(latest + TELETEXT_LATE)) ?? slot;
+  };
 }
 
 function noRoom(missing: readonly TextPacket[], needed: number): CuepackError {

@@ -12,15 +12,26 @@ export class SlotSet {
 
   /** The first member that is at least `slot`; Infinity if there is none. */
   from(slot: number): number {
-    const end = this.pages.length * PAGE_SLOTS;
-    for (let next = Math.max(0, slot); next < end; next++) if (this.has(next)) return next;
+    for (let next = Math.max(0, slot); next < this.end; next++) if (this.has(next)) return next;
     return Infinity;
   }
 
   /** The last member that is at most `slot`; -Infinity if there is none. */
   upTo(slot: number): number {
-    for (let next = Math.min(slot, this.pages.length * PAGE_SLOTS); next >= 0; next--) if (this.has(next)) return next;
+    for (let next = Math.min(slot, this.end); next >= 0; next--) if (this.has(next)) return next;
     return -Infinity;
+  }
+
+  /** The slot after the first `count` members from `start` on, if that many lie before `end`. */
+  after(count: number, start: number, end: number): number | undefined {
+    for (let [next, left] = [Math.max(0, start), count]; next < Math.min(end, this.end); next++) {
+      if (this.has(next) && --left === 0) return next + 1;
+    }
+    return undefined;
+  }
+
+  private get end(): number {
+    return this.pages.length * PAGE_SLOTS;
   }
 
   private has(slot: number): boolean {

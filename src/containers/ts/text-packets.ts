@@ -4,6 +4,7 @@ import { BYTE_TIME, deliverySchedule } from '../../text-stream/delivery.js';
 import { accessUnitBytes, type TextStream } from '../../text-stream/stream.js';
 import { packetEnds, type Message, type TextPacket } from './carriage.js';
 import { PacketWriter } from './packet-writer.js';
+import { TELETEXT_LEAD, TELETEXT_LONGEST_LEAD } from './teletext-window.js';
 
 /** Text is sent this much sooner than it must be, so that a later remultiplexer's jitter does not make it late. */
 const SPARE_TIME = fromMillis(400);
@@ -57,11 +58,6 @@ function rising(packets: TextPacket[]): TextPacket[] {
     (target = Math.max(target, packet.target)) > packet.target ? { ...packet, target } : packet,
   );
 }
-
-/** A receiver holds teletext for 40 ms at most (ETSI EN 300 472, 5), and many show it as it comes. */
-const TELETEXT_LEAD = fromMillis(10);
-/** Where there is no null packet nearer its time, this early is better than late. */
-const TELETEXT_LONGEST_LEAD = fromMillis(1000);
 
 export function teletextPackets(messages: readonly Message[], pid: number): TextPacket[] {
   const writer = new PacketWriter(pid);

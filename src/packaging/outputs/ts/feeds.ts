@@ -1,11 +1,10 @@
 import { runHtdOnArrivals } from '../../../checks/htd/arrivals.js';
 import type { HtdViolation } from '../../../checks/htd/verdict.js';
 import { reported } from '../../../checks/htd/violations.js';
-import { TELETEXT_TOLERANCE } from '../../../checks/ts/teletext-timing.js';
 import type { Announcement } from '../../../containers/ts/announce.js';
 import { lastAtMost } from '../../../containers/ts/arrival-curve.js';
 import type { Arrivals, Message, TextPacket } from '../../../containers/ts/carriage.js';
-import { TELETEXT_REACH } from '../../../containers/ts/placement.js';
+import { TELETEXT_EARLY, TELETEXT_LATE } from '../../../containers/ts/teletext-window.js';
 import { teletextPackets, textStreamPackets } from '../../../containers/ts/text-packets.js';
 import { threeLetterCode } from '../../../formats/language-codes.js';
 import { teletextDescriptorBody, writeTeletext } from '../../../formats/teletext/write.js';
@@ -93,7 +92,7 @@ export function teletextFeed(
   const starts = plan.edges.slice(0, -1);
   const firstCue = track.cues[0]?.start ?? Infinity;
   const messages = writeTeletext(track, page, diagnostics, segmented ? starts : [])
-    .filter(({ time }) => time <= end + TELETEXT_TOLERANCE)
+    .filter(({ time }) => time <= end + TELETEXT_LATE)
     .map(({ time, payload }) => ({ time, payload, segment: lastAtMost(starts, time), blank: time < firstCue }));
   const packets = teletextPackets(messages, pid);
   const descriptorBody = teletextDescriptorBody(threeLetterCode(track.language, 'B'), track.role, page);
@@ -105,7 +104,7 @@ export function teletextFeed(
         .filter(([{ blank }]) => !blank)
         .map(([{ time }, parts]) => ({ time, late: flicks((parts.at(-1)?.time ?? time) - time) }));
       warnOfEarlyPages(pages, prepared);
-      return [...pages.filter(({ late }) => late > TELETEXT_TOLERANCE).map(latePage), ...afterTheEnd(prepared, end)];
+      return [...pages.filter(({ late }) => late > TELETEXT_LATE).map(latePage), ...afterTheEnd(prepared, end)];
     },
   };
 }
@@ -124,7 +123,7 @@ const latePage = ({ time, late }: ArrivedPage): HtdViolation => ({
 });
 
 function warnOfEarlyPages(pages: readonly ArrivedPage[], { diagnostics }: PreparedTrack): void {
-  const early = pages.filter(({ late }) => -late > TELETEXT_REACH);
+  const early = pages.filter(({ late }) => -late > TELETEXT_EARLY);
   if (early.length === 0) return;
   const { time, late } = early.reduce((worst, page) => (page.late < worst.late ? page : worst));
   const message =
