@@ -65,3 +65,13 @@ export const withEditorialFlags = (command: Command): Command =>
 
 export const withJsonFlag = (command: Command): Command =>
   command.optionsGroup('Options:').option('--json', 'print the result, or the error, as JSON on standard output');
+
+export const withOutputFileFlags = (command: Command): Command =>
+  command
+    .optionsGroup('Output:')
+    .requiredOption('-o, --output <file>', 'a .srt, .vtt, .ttml, .mp4 or .3gp file; - for standard output')
+    .option('--format <extension>', 'the format, where the name does not say')
+    .addOption(choice('--codec <codec>', 'in .mp4 and .3gp (default: tx3g)', ['tx3g', 'wvtt', 'stpp', 'tigr', 'dims']))
+    .addOption(choice('--handler <handler>', 'for tx3g; Apple players want sbtl (default: text)', ['text', 'sbtl']));
+
+export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;

@@ -11,6 +11,7 @@ export interface PackageFlags extends InputFlags, EditorialFlags, JsonFlag {
   readonly tsSegments?: boolean;
   readonly tsPlacement?: string;
   readonly originPts?: number;
+  readonly rtp?: boolean;
   readonly layout?: string;
   readonly attach?: string[];
   readonly skipPeriod?: string[];
@@ -115,6 +116,7 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
     ...(dash ? [{ ...manifest('dash', flags.dash), skipPeriods: skipPeriod }] : []),
     ...(hls ? [manifest('hls', flags.hls)] : []),
     ...(Object.keys(ts).length > 0 ? [{ type: 'ts', ...ts }] : []),
+    ...(flags.rtp ? [{ type: 'rtp' }] : []),
   ].map(defined);
 }
 

@@ -6,6 +6,8 @@ import type { ConvertFlags } from './convert.js';
 import {
   choice,
   commaList,
+  examples,
+  withOutputFileFlags,
   number,
   repeated,
   repeatedNumber,
@@ -15,11 +17,10 @@ import {
 } from './flags.js';
 import type { InspectFlags } from './inspect.js';
 import type { PackageFlags } from './job-from-flags.js';
+import { addRtp } from './rtp-program.js';
 
 /** Runs a command on the user's own files and keeps its exit status. */
 export type Runner = (command: (sources: Sources) => Promise<number>) => Promise<void>;
-
-const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
 /** Every command and flag. A command's code is loaded only when it runs. */
 export function createProgram(run: Runner): Command {
@@ -40,6 +41,7 @@ export function createProgram(run: Runner): Command {
   addPackage(program, run);
   addConvert(program, run);
   addInspectAndCheck(program, run);
+  addRtp(program, run);
   program
     .command('serve')
     .description('run the job API; without REDIS_URL, its worker too')
@@ -70,6 +72,7 @@ function addPackage(program: Command, run: Runner): void {
     .option('--origin-pts <pts>', 'the PTS of time 0 in a stream with no media', number)
     .option('--pid <pid>', 'the PID of each track in turn (default: free ones)', repeatedNumber)
     .option('--page <page>', 'the teletext page of each track in turn (default: 888)', repeatedNumber)
+    .option('--rtp', 'an SDP file and a packet capture')
     .addOption(choice('--layout <layout>', 'how segments are listed', ['timeline', 'number', 'single-file', 'sidecar']))
     .optionsGroup('Programme:')
     .option('--attach <manifest>', 'add the text to an existing MPD or master playlist', repeated)
@@ -108,14 +111,6 @@ function addPackage(program: Command, run: Runner): void {
       run(async (sources) => (await import('./package.js')).run(files, flags, sources)),
     );
 }
-
-export const withOutputFileFlags = (command: Command): Command =>
-  command
-    .optionsGroup('Output:')
-    .requiredOption('-o, --output <file>', 'a .srt, .vtt, .ttml, .mp4 or .3gp file; - for standard output')
-    .option('--format <extension>', 'the format, where the name does not say')
-    .addOption(choice('--codec <codec>', 'in .mp4 and .3gp (default: tx3g)', ['tx3g', 'wvtt', 'stpp', 'tigr', 'dims']))
-    .addOption(choice('--handler <handler>', 'for tx3g; Apple players want sbtl (default: text)', ['text', 'sbtl']));
 
 function addConvert(program: Command, run: Runner): void {
   const command = program

@@ -38,6 +38,18 @@ const CODECS: Partial<Record<string, Codec>> = {
     },
     decoder: async () => (await import('../codecs/tx3g/decode.js')).decodeTx3g,
   },
+  tigr: {
+    keeps: 'tigr',
+    pictures: true,
+    encoder: async () => (await import('../codecs/tigr/encode.js')).encodeTigr,
+    decoder: async () => (await import('../codecs/tigr/decode.js')).decodeTigr,
+  },
+  dims: {
+    keeps: 'dims',
+    pictures: true,
+    encoder: async () => (await import('../codecs/dims/encode.js')).encodeDims,
+    decoder: async () => (await import('../codecs/dims/decode.js')).decodeDims,
+  },
 };
 
 function codecNamed(name: string, diagnostics: Diagnostics): Codec {

@@ -6,6 +6,7 @@ import { parseClock, parseFrameRate, parseTimecode } from '../model/timecode.js'
 import { ROLES } from '../model/track.js';
 import { dashOptions } from './outputs/dash-options.js';
 import { hlsOptions } from './outputs/hls-options.js';
+import { rtpOptions } from './outputs/rtp-options.js';
 import { tsOptions } from './outputs/ts-options.js';
 import { repairOptions, textStreamOptions, tx3gOptions } from './stream-options.js';
 
@@ -59,7 +60,7 @@ export const editorialSchema = z.strictObject({
   minGap: z.number().nonnegative().default(0.08).describe('Seconds'),
 });
 
-const outputSchema = z.discriminatedUnion('type', [dashOptions, hlsOptions, tsOptions]);
+const outputSchema = z.discriminatedUnion('type', [dashOptions, hlsOptions, tsOptions, rtpOptions]);
 
 /** The one description of a job, for the API, `--job FILE` and the library. */
 export const jobSchema = z.strictObject({

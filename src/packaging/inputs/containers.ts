@@ -9,11 +9,17 @@ interface ContainerLine {
 }
 
 const HEAD_BYTES = 8192;
+/** pcap in either byte order and either precision, and pcapng. */
+const CAPTURE_MAGIC = /^(?:a1b2c3d4|d4c3b2a1|a1b23c4d|4d3cb2a1|0a0d0d0a)$/;
 
 const CONTAINERS: readonly ContainerLine[] = [
   { matches: isMp4, load: () => import('./mp4.js') },
   { matches: (head) => head.toString('latin1', 0, 4) === 'PK\x03\x04', load: () => import('./zip.js') },
   { matches: (_, text) => rootElement(text) === 'MPD', load: () => import('./mpd.js') },
+  { matches: (_, text) => text.startsWith('#EXTM3U'), load: () => import('./hls.js') },
+  { matches: (_, text) => /^v=0\r?\n/.test(text), load: () => import('./rtp.js') },
+  { matches: (head) => CAPTURE_MAGIC.test(head.toString('hex', 0, 4)), load: () => import('./rtp.js') },
+  { matches: (_, text) => /^(?:\{\s*"|\[\s*\{\s*")/.test(text), load: () => import('./graphics-list.js') },
   { matches: isTransportStream, load: () => import('./ts.js') },
 ];
 

@@ -8,6 +8,7 @@ type OutputTable = {
 /** In the order of writing. Streams come first: their delivery can still fail a strict job, which leaves no segments. */
 const OUTPUTS: OutputTable = {
   ts: () => import('./ts.js'),
+  rtp: () => import('./rtp.js'),
   dash: () => import('./dash.js'),
   hls: () => import('./hls.js'),
 };
