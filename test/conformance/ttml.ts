@@ -38,6 +38,15 @@ export const trackOf = ({ cues, native, language }: Subtitles): TextTrack =>
     { native, format: 'ttml', language: language ?? 'und' },
   );
 
+/**
+ * References that we correct, with the corrected times. In Animation012 the second paragraph begins at 10 s and holds
+ * `<set begin="6s">`, which counts from its parent (TTML2, 12.2.1) and so acts at 16 s, as imsc computes. The reference
+ * has 6 s, before the paragraph exists.
+ */
+export const ISD_CORRECTIONS: Readonly<Partial<Record<string, string>>> = {
+  imsc1_ttml_animation_Animation012: '0 +\n5 +\n10 +\n16 +\n20 -',
+};
+
 /** What the references hold: each significant time, and whether a region has text then. ttconv does not read images. */
 export async function isdConformance(corpus: string): Promise<Tally['result']> {
   const tally = new Tally();
@@ -46,7 +55,8 @@ export async function isdConformance(corpus: string): Promise<Tally['result']> {
       .relative(path.join(corpus, IMSC_TESTS), file)
       .replace(/\.ttml$/, '')
       .replaceAll(path.sep, '_');
-    const reference = readFileSync(path.join(corpus, 'ttml/ttconv-isd-references', `${name}.txt`), 'utf8');
+    const reference =
+      ISD_CORRECTIONS[name] ?? readFileSync(path.join(corpus, 'ttml/ttconv-isd-references', `${name}.txt`), 'utf8');
     const expected = reference
       .trim()
       .split('\n')

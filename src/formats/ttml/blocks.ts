@@ -21,7 +21,7 @@ export function findBlocks(
     if (element.name !== 'p' && image === undefined) continue;
     const { words, breaks, regions, hasWords, hasHomeless } = survey(element, image !== undefined, defaultRegion);
     // In `<p><span begin end/><br/><span begin end/></p>` the break is active for ever. It goes with the words.
-    const span = words && element.end === Infinity ? words : hull(words, breaks);
+    const span = words && (element.end === Infinity || !element.isTimed) ? words : hull(words, breaks);
     if (span) blocks.push({ begin: span.begin, end: span.end, element, regions: [...regions], image });
     if (hasHomeless) unshown.push({ element, cause: 'no-region' });
     else if (!words) unshown.push({ element, cause: hasWords ? 'no-time' : 'blank' });

@@ -1,4 +1,5 @@
 import { subtree, type TtmlDocument } from './document.js';
+import type { Attributes } from './markup.js';
 import { fontsOf } from './resources.js';
 import { isVisible, parseColor } from './values.js';
 
@@ -23,7 +24,7 @@ const NATIVE_STYLES: Partial<Record<string, readonly [feature: string, idle: Reg
   'tts:rubyAlign': ['ruby alignment', /^center$/],
   'tts:rubyPosition': ['ruby position', /^(?:outside|before)$/],
   'tts:rubyReserve': ['room reserved for ruby', /^none$/],
-  'tts:unicodeBidi': ['bidirectional embedding and override', /^normal$/],
+  'tts:unicodeBidi': ['bidirectional override', /^(?:normal|embed)$/],
   'tts:visibility': ['the room that hidden text takes', /^visible$/],
   'tts:wrapOption': ['lines that must not wrap', /^wrap$/],
   'tts:zIndex': ['the stacking of regions', /^auto$/],
@@ -44,9 +45,20 @@ export function nativeFeatures(document: TtmlDocument): string[] {
   const regionStyles = document.regions.flatMap((region) => subtree(region)).map(({ styles }) => styles);
   if (regionStyles.some((styles) => isVisible(parseColor(styles['tts:backgroundColor']))))
     features.add('region backgrounds');
+  if (embedsInLine(document)) features.add('a change of direction within a line');
   if (forcedShare(document) === 'some') features.add('the marking of some subtitles as forced');
   if (fontsOf(document.head).length > 0) features.add('embedded fonts');
   return [...features];
+}
+
+/** A cue holds the direction of its paragraph only. */
+function embedsInLine({ usedStyles, body }: TtmlDocument): boolean {
+  const embeds = (styles: Attributes): boolean => styles['tts:unicodeBidi'] === 'embed';
+  return (
+    body !== undefined &&
+    usedStyles.some(embeds) &&
+    subtree(body).some(({ name, styles }) => name === 'span' && embeds(styles))
+  );
 }
 
 /** How much of the document `itts:forcedDisplay` marks. */

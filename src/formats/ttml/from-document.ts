@@ -109,7 +109,7 @@ class ContentWriter {
         open.push({ element: container, written });
       }
       if (element.name === 'div') continue;
-      const isTimed = element.isTimed || path.some((container) => container.isTimed);
+      const isTimed = element.isTimed || path.some((container) => container.isTimed) || !hasTimedSpan(element);
       text += `${this.element(element, open.at(-1)?.written ?? ALWAYS, isTimed)}\n`;
     }
     closeFrom(0);
@@ -169,6 +169,9 @@ class ContentWriter {
     return { begin: place(begin), end: place(Math.max(begin, end)) };
   }
 }
+
+const hasTimedSpan = ({ children }: TimedElement): boolean =>
+  children.some((child) => typeof child !== 'string' && (child.isTimed || hasTimedSpan(child)));
 
 function times({ begin, end }: TimeSpan, outer: TimeSpan): string {
   const offset = (time: number): string => writeTime(Math.max(time - outer.begin, 0));

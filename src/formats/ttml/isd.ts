@@ -131,8 +131,9 @@ function collapseSpace(flow: readonly Fragment[]): void {
   trimEnd();
 }
 
-/** Every instant at which an element of the document begins or ends, and 0. */
+/** Every instant at which an element of the document begins or ends, and 0; none without a body or a layout. */
 export function significantTimes({ regions, body }: TtmlDocument): number[] {
+  if (!body && regions[0]?.attributes['xml:id'] === undefined) return [];
   const elements = [...regions, ...(body ? [body] : [])].flatMap((root) => subtree(root));
   return timesWithin(elements, { begin: 0, end: Infinity });
 }

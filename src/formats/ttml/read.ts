@@ -51,7 +51,7 @@ export function makeCues(parsed: ParsedTtml, maker: CueMaker, diagnostics: Diagn
   for (const block of document.blocks) {
     const made = maker.cuesOf(document, block);
     if (made.length === 0 && !explained.has(block.element))
-      neverShown(block.element, 'it is blank, hidden or not displayed');
+      neverShown(block.element, 'it is blank or hidden, or lies within an element of another region');
     for (const cue of made) cues.push(cue);
   }
   for (const { element, cause } of unshown) {

@@ -1,7 +1,7 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Clock } from './clock.js';
 import { imageReference, type TimedElement } from './document.js';
-import { textOf, type Markup } from './markup.js';
+import { descendants, textOf, type Markup } from './markup.js';
 import { takeId, type StyleSheet } from './style-sheet.js';
 
 interface Draft extends TimedElement {
@@ -68,7 +68,7 @@ export class TimingResolver {
       begin: Math.max(times.begin ?? syncBase, parent?.begin ?? 0),
       end: Infinity,
       isTimed: inSequence || times.begin !== undefined || times.end !== undefined,
-      region: this.regionOf(attributes, markup.line) ?? parent?.region,
+      region: this.regionOf(attributes, markup.line) ?? parent?.region ?? this.adopt(markup, attributes),
       language: attributes['xml:lang'] ?? parent?.language,
       agent: attributes['ttm:agent'] ?? parent?.agent,
       preservesSpace: space === undefined ? (parent?.preservesSpace ?? false) : space === 'preserve',
@@ -156,6 +156,18 @@ export class TimingResolver {
     }
     const { begin, end, dur } = times;
     return { begin, end: dur === undefined ? end : Math.min((begin ?? syncBase) + dur, end ?? Infinity) };
+  }
+
+  /** TTML hides a paragraph that names none of the layout's regions. No author means that, and most players show it. */
+  private adopt(markup: Markup, attributes: Markup['attributes']): TimedElement | undefined {
+    const [first] = this.regions.values();
+    const isBlock = markup.name === 'p' || markup.name === 'image' || attributes['smpte:backgroundImage'] !== undefined;
+    if (!first || !isBlock || [...descendants(markup)].some((each) => each.attributes.region !== undefined))
+      return undefined;
+    attributes.region = first.attributes['xml:id'];
+    const message = `content that names no region would not be shown; it is put in "${attributes.region ?? ''}"`;
+    this.diagnostics.once('ttml-region-missing', message, { line: markup.line });
+    return first;
   }
 
   private regionOf(attributes: Markup['attributes'], line: number): TimedElement | undefined {

@@ -1,0 +1,196 @@
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import type { ReadContext } from '../../../src/formats/format.js';
+import { readTtml } from '../../../src/formats/ttml/read.js';
+import { readText } from '../../../src/index.js';
+import { fromSeconds, OPEN_END } from '../../../src/model/time.js';
+import { PAL_RATE } from '../../../src/model/timecode.js';
+import { fileWith } from '../../support/jobs.js';
+import { readContext, timed, warningCodes } from '../../support/tracks.js';
+import { greyPng, ttml } from '../../support/ttml.js';
+
+async function read(text: string, more: Partial<ReadContext> = {}) {
+  const context = readContext('film.ttml', more);
+  const subtitles = await readTtml(text, context);
+  return { ...subtitles, codes: warningCodes(context.diagnostics), warnings: context.diagnostics.warnings };
+}
+
+const shown = (content: string, attributes = ''): string => `<p begin="1s" end="2s" ${attributes}>${content}</p>`;
+const NTSC = 'ttp:frameRate="30" ttp:frameRateMultiplier="1000 1001"';
+
+describe('TTML times', () => {
+  it.each([
+    ['', '01:02:03.5', 3723.5],
+    ['', '0:00:01,25', 1.25],
+    ['', '1.5h', 5400],
+    ['', '250ms', 0.25],
+    ['ttp:tickRate="10000000"', '15000000t', 1.5],
+    ['', '3t', 3],
+    ['ttp:frameRate="25" ttp:subFrameRate="2"', '100t', 2],
+    ['ttp:frameRate="25" ttp:subFrameRate="2"', '00:00:01:05.1', 1.22],
+    [NTSC, '30f', 1.001],
+    [NTSC, '01:00:00:15', 3600.5005],
+    [`${NTSC} ttp:timeBase="smpte"`, '01:00:00:00', 3603.6],
+    [`${NTSC} ttp:timeBase="smpte" ttp:dropMode="dropNTSC"`, '01:00:00:00', (107_892 * 1001) / 30_000],
+    [`${NTSC} ttp:timeBase="smpte" ttp:dropMode="dropNTSC"`, '00:01:00:02', 60.06],
+    [`${NTSC} ttp:timeBase="smpte" ttp:dropMode="dropPAL"`, '00:02:00:04', 120.12],
+    ['ttp:timeBase="clock"', '20:15:00', 72_900],
+  ])('with %s reads %s', async (root, begin, seconds) => {
+    const { cues, codes } = await read(ttml(`<p begin="${begin}" dur="1s">a</p>`, { root }));
+    expect([cues[0]!.start, cues[0]!.end, codes]).toEqual([fromSeconds(seconds), fromSeconds(seconds + 1), []]);
+  });
+
+  it("takes the job's frame rate where the document has none, and says when it guesses", async () => {
+    const text = ttml('<p begin="00:00:01:15" end="2s">a</p>');
+    const [given, guessed] = [await read(text, { frameRate: PAL_RATE }), await read(text)];
+    expect([timed(given.cues), given.frameRate, given.codes]).toEqual([[[1.6, 2, 'a']], PAL_RATE, []]);
+    expect([timed(guessed.cues), guessed.codes]).toEqual([[[1.5, 2, 'a']], ['frame-rate-assumed']]);
+  });
+
+  //  div  [10.............16)
+  //  a    [10..12)
+  //  b            [13.........18) cut by the div
+  it('places a sequence and cuts it at the end of its parent', async () => {
+    const content = '<div begin="10s" dur="6s" timeContainer="seq"><p dur="2s">a</p><p begin="1s" dur="5s">b</p></div>';
+    expect(timed((await read(ttml(content))).cues)).toEqual([
+      [10, 12, 'a'],
+      [13, 16, 'b'],
+    ]);
+  });
+
+  it('makes a cue of each state of a paragraph with timed spans and sets', async () => {
+    const content = '<p begin="1s" end="5s">a <span begin="1s">b<set begin="2s" tts:display="none"/></span></p>';
+    expect(timed((await read(ttml(content))).cues)).toEqual([
+      [1, 2, 'a'],
+      [2, 4, 'a b'],
+      [4, 5, 'a'],
+    ]);
+  });
+
+  it('takes time codes as labels, not as offsets from the parent', async () => {
+    const content = '<p begin="10:00:01:00" end="10:00:03:00"><span begin="10:00:02:00">a</span></p>';
+    const { cues } = await read(ttml(content, { root: 'ttp:timeBase="smpte" ttp:frameRate="25"' }));
+    expect(timed(cues)).toEqual([[36_002, 36_003, 'a']]);
+  });
+
+  it('leaves text without an end open', async () => {
+    expect((await read(ttml('<p begin="1s">a</p>'))).cues[0]!.end).toBe(OPEN_END);
+  });
+
+  it("reads EBU-TT's start of programme, unless it would leave nothing", async () => {
+    const document = (start: string): string =>
+      ttml('<p begin="10:00:01:00" end="10:00:02:00">a</p>', {
+        root: 'ttp:timeBase="smpte" ttp:frameRate="25"',
+        head: `<metadata><ebuttm:documentStartOfProgramme>${start}</ebuttm:documentStartOfProgramme></metadata>`,
+      });
+    expect((await read(document('10:00:00:00'))).programmeStart).toBe(fromSeconds(36_000));
+    const late = await read(document('11:00:00:00'));
+    expect([late.programmeStart, late.codes]).toEqual([undefined, ['programme-start-implausible']]);
+  });
+});
+
+describe('TTML text and style', () => {
+  it('collapses white space, except where it is preserved', async () => {
+    const { cues } = await read(
+      ttml(shown('\n a <span> b </span>\t<br/> c\u00A0 ') + shown(' a  b\nc', 'xml:space="preserve"')),
+    );
+    expect(timed(cues).map(([, , text]) => text)).toEqual(['a b\nc\u00A0', ' a  b\nc']);
+  });
+
+  it('resolves chained, nested, inherited and inline styles', async () => {
+    const head =
+      '<styling><style xml:id="a" tts:color="red" tts:fontStyle="italic"/><style xml:id="b" style="a" tts:color="#00ff0080"/></styling>' +
+      '<layout><region xml:id="r" tts:origin="192px 3c" tts:extent="50% 20rh" tts:displayAlign="center"><style tts:fontWeight="bold"/></region></layout>';
+    const content = 'one<span tts:fontStyle="normal" tts:fontSize="200%" tts:backgroundColor="rgb(0,0,255)">2</span>';
+    const { cues } = await read(
+      ttml(shown(content, 'region="r" style="b" tts:textAlign="end"'), { head, root: 'tts:extent="1920px 1080px"' }),
+    );
+    expect(cues[0]!.placement).toEqual({
+      area: { left: 0.1, top: 0.2, width: 0.5, height: 0.2 },
+      align: 'end',
+      anchor: 'middle',
+    });
+    expect(cues[0]!.lines[0]).toEqual([
+      { text: 'one', bold: true, italic: true, color: 0x00ff0080 },
+      { text: '2', bold: true, color: 0x00ff0080, background: 0x0000ffff, fontScale: 2 },
+    ]);
+  });
+
+  it.each([
+    ['center', 0.25, 0.4],
+    ['bottom', 0.25, 0.8],
+    ['25% 50%', 0.125, 0.4],
+    ['bottom 10rh right', 0.5, 0.7],
+    ['right 20% top 25%', 0.4, 0.2],
+  ])('places a region at tts:position="%s"', async (position, left, top) => {
+    const head = `<layout><region xml:id="r" tts:extent="50% 20%" tts:position="${position}"/></layout>`;
+    expect((await read(ttml(shown('a', 'region="r"'), { head }))).cues[0]!.placement!.area).toMatchObject({
+      left,
+      top,
+    });
+  });
+
+  it('reads the namespaces and the id of the DFXP drafts', async () => {
+    const text =
+      '<tt xmlns="http://www.w3.org/2006/04/ttaf1" xmlns:s="http://www.w3.org/2006/04/ttaf1#style"><head><styling>' +
+      '<style id="1" s:color="Yellow"/></styling></head><body><p style="1" begin="1s" dur="1s">a</p></body></tt>';
+    expect((await read(text)).cues[0]!.lines).toEqual([[{ text: 'a', color: 0xffff00ff }]]);
+  });
+
+  it('names what only TTML keeps, and tells the language and the role', async () => {
+    const subtitles = await read(
+      ttml(shown('a', 'tts:textOutline="black 5%" tts:padding="0px" itts:forcedDisplay="true"')),
+    );
+    expect(subtitles).toMatchObject({ nativeOnly: ['text outline'], language: 'en', role: 'forced' });
+  });
+});
+
+describe('faulty TTML', () => {
+  const head = '<layout><region xml:id="r"/></layout>';
+
+  it.each([
+    ['<p region="r" begin="soon" end="2s">a</p>', 'ttml-time-invalid', 0],
+    ['<p region="r" begin="3s" end="2s">a</p>', 'cue-reversed', 0],
+    ['<p region="r" begin="2s" end="2s">a</p>', 'cue-zero-length', 0],
+    [shown(' ', 'region="r"'), 'cue-empty', 0],
+    [shown('a', 'region="r" tts:display="none"'), 'ttml-never-shown', 0],
+    ['<div end="1s"><p region="r" begin="2s">a</p></div>', 'ttml-never-shown', 0],
+    ['<x:p xmlns:x="urn:x">a</x:p>', 'ttml-element-unknown', 0],
+    ['<div>a</div>', 'ttml-text-misplaced', 0],
+    [shown('a<span region="r">b</span>'), 'ttml-no-region', 1],
+    [shown('a'), 'ttml-region-missing', 1],
+    [shown('a', 'region="q"'), 'ttml-region-unknown', 1],
+    [shown('a', 'region="r" style="s"'), 'ttml-style-unknown', 1],
+    [shown('a', 'region="r" tts:color="reddish"'), 'ttml-style-invalid', 1],
+  ])('warns of %s with its line', async (content, code, kept) => {
+    const { cues, warnings } = await readText(
+      fileWith('film.ttml', ttml(`${content}\n${shown('z', 'region="r"')}`, { head })),
+    );
+    expect(warnings).toMatchObject([{ code, line: 2 }]);
+    expect(cues).toHaveLength(kept + 1);
+  });
+
+  const spans = Array.from({ length: 4000 }, (_, index) => `<span begin="${index}s">a</span>`).join(' ');
+  it.each([
+    ['ttml-root-invalid', '<html/>'],
+    ['xml-invalid', '<tt>'],
+    ['ttml-parameter-invalid', ttml('', { root: 'ttp:frameRate="29.97"' })],
+    [
+      'ttml-style-loop',
+      ttml('', { head: '<styling><style xml:id="a" style="b"/><style xml:id="b" style="a"/></styling>' }),
+    ],
+    ['ttml-resource-missing', ttml('<div smpte:backgroundImage="#a"/>')],
+    ['ttml-resource-invalid', ttml('<div smpte:backgroundImage="data:image/png;base64,AAAA"/>')],
+    ['source-not-found', ttml('<div smpte:backgroundImage="a.png"/>')],
+    ['limit-cues-on-screen', ttml(shown('a').repeat(257))],
+    ['limit-paragraph-changes', ttml(`<p>${spans}</p>`)],
+  ])('refuses a document with %s', async (code, text) => {
+    await expect(read(text)).rejects.toMatchObject({ code, input: 'film.ttml', line: expect.any(Number) as number });
+  });
+
+  it("refuses an image outside the document's folder", async () => {
+    const folder = path.basename(path.dirname(fileWith('a.png', greyPng(1, 1))));
+    const file = fileWith('film.ttml', ttml(`<div end="1s" smpte:backgroundImage="../${folder}/a.png"/>`));
+    await expect(readText(file)).rejects.toThrow(/folder/);
+  });
+});
