@@ -1,0 +1,174 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { packageText, type Job } from '../../src/index.js';
+import { fileWith, srt } from '../support/jobs.js';
+import { describeNeeding } from '../support/needs.js';
+import { Cinema, type Viewer } from '../support/players.js';
+import { scratchFolder } from '../support/scratch.js';
+import { encodeProgramme, ffmpegTitle, inOneFile, inSegments, shakaTitle, TITLE } from '../support/titles.js';
+
+type DashOutput = Omit<Extract<NonNullable<Job['outputs']>[number], { type: 'dash' }>, 'type'>;
+
+//  segments  |0------|2.002--|4.004--|6.006--|8.008--|10.01--|12.012
+//  cues                [first) [....across....)  [last)
+const cues = (first: string, across: string, last: string): string =>
+  srt([2.5, 3.5, first], [4.2, 7.5, across], [8.5, 9.5, last]);
+
+const FFMPEG_DASH = '-f dash -seg_duration 2';
+const SHAKA_LIVE = '--generate_static_live_mpd --mpd_output title.mpd';
+const ADVERT_SECONDS = 2.002;
+
+describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
+  const root = scratchFolder();
+  const at = (...parts: string[]): string => path.join(root, ...parts);
+  const inputs = [
+    { source: fileWith('film.en.srt', cues('First', 'Across', 'Last')) },
+    { source: fileWith('film.de.srt', cues('Erster', 'Hinüber', 'Letzter')) },
+  ];
+  let cinema: Cinema;
+  let jobs = 0;
+
+  beforeAll(async () => {
+    const programme = encodeProgramme(root);
+    ffmpegTitle(programme, at('ffmpeg'), `${FFMPEG_DASH} title.mpd`);
+    ffmpegTitle(programme, at('numbered'), `${FFMPEG_DASH}.002 -use_timeline 0 title.mpd`);
+    ffmpegTitle(programme, at('broadcast'), '-output_ts_offset 600 programme.ts');
+    shakaTitle(programme, at('on-demand'), inOneFile, '--mpd_output title.mpd');
+    shakaTitle(programme, at('periods'), inSegments, `${SHAKA_LIVE} --ad_cues 6`);
+    shakaTitle(at('broadcast', 'programme.ts'), at('offset'), inSegments, SHAKA_LIVE);
+    insertAdvert(at('periods', 'title.mpd'), at('periods', 'advert.mpd'));
+    cinema = await Cinema.open(root);
+  });
+  afterAll(() => cinema.close());
+
+  /** Runs a job into a new folder beside the titles, and gives its manifest. */
+  async function packaged(output: DashOutput, more: Partial<Job> = {}): Promise<string> {
+    const outDir = at(`out-${++jobs}`);
+    const report = await packageText({ inputs, outputs: [{ type: 'dash', ...output }], ...more }, { outDir });
+    return path.join(outDir, report.outputs[0]!.path);
+  }
+
+  /** Just inside and just outside a cue's ends, so that an error of three frames shows. */
+  async function seesExactTimes(viewer: Viewer, late = 0): Promise<void> {
+    await viewer.sees(late + 8.55, 'Last');
+    await viewer.sees(late + 8.45, '');
+    await viewer.sees(late + 9.45, 'Last');
+    await viewer.sees(late + 9.55, '');
+  }
+
+  describe.each(['Shaka Player', 'dash.js'] as const)('%s', (player) => {
+    const watch = async (manifest: Promise<string>, scenes: (viewer: Viewer) => Promise<void>): Promise<void> =>
+      cinema.show(player, await manifest, async (viewer) => {
+        await viewer.choose('English');
+        await scenes(viewer);
+      });
+
+    describe.each(['wvtt', 'stpp'] as const)('%s', (codec) => {
+      const codecs = [codec];
+
+      it("shows cues, gaps and a second language on FFmpeg's title, and plays to the end", () =>
+        watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }), async (viewer) => {
+          await viewer.sees(3, 'First');
+          await viewer.sees(1, '');
+          await viewer.sees(5.8, 'Across');
+          const { texts } = await viewer.playsTo(6.3);
+          expect(new Set(texts.filter(Boolean))).toEqual(new Set(['Across']));
+          await viewer.sees(6.5, 'Across');
+          await seesExactTimes(viewer);
+          await viewer.choose('Deutsch');
+          await viewer.sees(9, 'Letzter');
+          await viewer.sees(5, 'Hinüber');
+          await viewer.sees(11.6, '');
+          expect(await viewer.playsTo(Infinity)).toEqual({ texts: [''], ended: true });
+          expect(await viewer.time()).toBeCloseTo(TITLE.seconds, 0);
+        }));
+
+      it.each(['timeline', 'single-file', 'sidecar'] as const)(
+        'carries the clock over an advert, in the %s layout',
+        (layout) =>
+          watch(
+            packaged({ codecs, layout, attach: at('periods', 'advert.mpd'), skipPeriods: ['advert'] }),
+            async (viewer) => {
+              await viewer.sees(5, 'Across');
+              await viewer.sees(7, '');
+              await viewer.sees(ADVERT_SECONDS + 7, 'Across');
+              await seesExactTimes(viewer, ADVERT_SECONDS);
+            },
+          ),
+      );
+
+      it('plays from one period into the next with a cue on screen', () =>
+        watch(packaged({ codecs, attach: at('periods', 'title.mpd') }), async (viewer) => {
+          await viewer.sees(5.8, 'Across');
+          const { texts } = await viewer.playsTo(6.3);
+          expect(new Set(texts.filter(Boolean))).toEqual(new Set(['Across']));
+          await viewer.sees(7, 'Across');
+          await seesExactTimes(viewer);
+        }));
+
+      it('counts from the first frame of a title whose timestamps start at ten minutes', () =>
+        watch(packaged({ codecs, attach: at('offset', 'title.mpd') }), seesExactTimes));
+
+      it("shows a single file on Shaka Packager's on-demand title", () =>
+        watch(packaged({ codecs, layout: 'single-file', attach: at('on-demand', 'title.mpd') }), seesExactTimes));
+
+      it('shows numbered segments, and asks for none that is not there', () =>
+        watch(packaged({ codecs, layout: 'number', attach: at('numbered', 'title.mpd') }), async (viewer) => {
+          await seesExactTimes(viewer);
+          await viewer.sees(11.8, '');
+          expect((await viewer.playsTo(Infinity)).ended).toBe(true);
+        }));
+
+      it('plays a whole title made from a transport stream', () =>
+        watch(packaged({ codecs }, { media: at('broadcast', 'programme.ts') }), async (viewer) => {
+          await seesExactTimes(viewer);
+          await viewer.sees(11.8, '');
+          expect((await viewer.playsTo(Infinity)).ended).toBe(true);
+        }));
+
+      it('keeps the tracks of one language apart, and shows style and placement', async () => {
+        const styled = srt(
+          [1, 4, '{\\an8}Top & <b>bold</b>'],
+          [1, 4, '<i>Italic</i> <u>under</u>\n<font color="#ffff00">a < b</font>'],
+        );
+        const tracks = [
+          { source: fileWith('film.en.srt', styled) },
+          { source: fileWith('film.en.forced.srt', srt([1, 4, 'Sign'])) },
+          { source: fileWith('film.en.sdh.srt', srt([1, 4, '[door slams]'])) },
+        ];
+        await watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }, { inputs: tracks }), async (viewer) => {
+          expect((await viewer.menu()).map(({ label }) => label)).toEqual([
+            'English',
+            'English (forced)',
+            'English (CC)',
+          ]);
+          await viewer.sees(3, 'Top & bold\nItalic under\na < b');
+          await viewer.keepScreenshot(`dash-${player}-${codec}`);
+          await viewer.choose('English (CC)');
+          await viewer.sees(2.5, '[door slams]');
+          await viewer.choose('English (forced)');
+          await viewer.sees(3, 'Sign');
+        });
+      });
+    });
+
+    it('offers no tx3g, and is not stopped by it', () =>
+      watch(packaged({ codecs: ['wvtt', 'tx3g'], attach: at('ffmpeg', 'title.mpd') }), async (viewer) => {
+        expect((await viewer.menu()).map(({ label }) => label)).toEqual(['English', 'Deutsch']);
+        await viewer.sees(3, 'First');
+      }));
+  });
+});
+
+/** Puts the title's first segment between its two periods, as an advert. */
+function insertAdvert(from: string, to: string): void {
+  const mpd = readFileSync(from, 'utf8');
+  const [first] = /<Period[^]*?<\/Period>/.exec(mpd)!;
+  const advert = first.replace(/<Period[^>]*>/, `<Period id="advert" duration="PT${ADVERT_SECONDS}S">`);
+  const duration = `mediaPresentationDuration="PT${TITLE.seconds + ADVERT_SECONDS}S"`;
+  writeFileSync(
+    to,
+    mpd.replace(first, () => `${first}\n  ${advert}`).replace(/mediaPresentationDuration="[^"]*"/, duration),
+  );
+}
