@@ -58,7 +58,7 @@ export class AttemptSink implements OutputSink {
     };
     return Promise.resolve({
       write: (data) => file.write(data),
-      close: async () => void (await close()),
+      close: () => close().then(() => undefined),
       commit: async () => this.list(await close(), turn),
       discard: () => file.discard(),
     });

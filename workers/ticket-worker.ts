@@ -35,6 +35,8 @@ export function startTicketWorker(
       // The job's record counts lost workers, and says when to give up.
       maxStalledCount: 1_000_000,
       runRetryDelay: 1000,
+      // BullMQ wakes no worker for a ticket that is handed back with a priority, so an idle one looks every second.
+      drainDelay: 1,
     },
     backend.factory,
   );

@@ -1,4 +1,4 @@
-import { type PassThrough, Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
 import { openFile, packReader, type StoredFile } from '../queue/job-files.js';
 import type { Store } from '../storage/store.js';
@@ -9,9 +9,10 @@ const WORTH_COMPRESSING = /\.(?:mpd|m3u8|json|html)$/;
 /** A zip of an attempt's files, read only as fast as it is taken. A fault on the way destroys the stream. */
 export function archiveOf(store: Store, folder: string, files: Iterable<StoredFile>, mtime: Date): Readable {
   const zip = new ZipFile();
-  const output = zip.outputStream as PassThrough;
+  const output = new PassThrough();
   const readPacked = packReader(store, folder);
   let current: Readable | undefined;
+  zip.outputStream.pipe(output);
   zip.on('error', (error: Error) => output.destroy(error));
   output.on('close', () => current?.destroy());
 

@@ -35,8 +35,11 @@ export async function startApi(service: Service): Promise<Part> {
     },
   });
   addHttpHooks(adapter.getInstance(), service);
-  const options = { logger: false, bodyParser: false, abortOnError: false } as const;
-  const app = await NestFactory.create<NestFastifyApplication>(ApiModule.over(service), adapter, options);
+  const app = await NestFactory.create<NestFastifyApplication>(ApiModule.over(service), adapter, {
+    logger: false,
+    bodyParser: false,
+    abortOnError: false,
+  });
   await app.register(multipart);
   serveOpenApi(app);
   await app.init();

@@ -4,7 +4,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { PGlite } from '@electric-sql/pglite';
-import { createPostgresBackend, type PgPool, type PgQueryResult, runMigrations } from 'bullmq';
+import { createPostgresBackend, type PgPool, type PgQueryable, type PgQueryResult, runMigrations } from 'bullmq';
 import { CuepackError } from '../model/diagnostics.js';
 import type { Backend } from './backend.js';
 import { lockFolder } from './folder-lock.js';
@@ -51,6 +51,17 @@ async function openDatabase(dataFolder: string, log: Log): Promise<PgPool> {
   return pool;
 }
 
+/** PGlite has no background processes: nothing else reclaims dead rows or bounds the log replayed after a crash. */
+export async function vacuum(db: PgQueryable): Promise<void> {
+  await dropLapsedClaims(db);
+  const { rows } = await db.query<{ name: string }>(
+    "SELECT format('%I.%I', schemaname, tablename) AS name FROM pg_tables WHERE schemaname IN ('public', 'bullmq')",
+  );
+  // A table at a time, so that requests are served in between.
+  for (const { name } of rows) await db.query(`VACUUM ANALYZE ${name}`);
+  await db.query('CHECKPOINT');
+}
+
 function asStartFault(cause: unknown, dataFolder: string): never {
   if (cause instanceof CuepackError) throw cause;
   const reason = cause instanceof Error ? cause.message : 'the database does not start';
@@ -61,12 +72,8 @@ function asStartFault(cause: unknown, dataFolder: string): never {
 export async function openEmbeddedBackend(dataFolder: string, log: Log): Promise<Backend> {
   const unlock = await lockFolder(dataFolder).catch((cause: unknown) => asStartFault(cause, dataFolder));
   const pool = await openDatabase(dataFolder, log).catch((cause: unknown) => asStartFault(cause, dataFolder));
-  // PGlite has no background processes: nothing else reclaims dead rows or bounds the log replayed after a crash.
   const upkeep = setInterval(() => {
-    dropLapsedClaims(pool)
-      .then(() => pool.query('VACUUM ANALYZE'))
-      .then(() => pool.query('CHECKPOINT'))
-      .catch((err: unknown) => log.error({ err }, 'the embedded queue could not be vacuumed'));
+    vacuum(pool).catch((err: unknown) => log.error({ err }, 'the embedded queue could not be vacuumed'));
   }, VACUUM_MILLISECONDS).unref();
   return {
     kind: 'embedded',

@@ -73,5 +73,7 @@ async function lockWithPipe(folder: string): Promise<() => Promise<void>> {
   await mkdir(folder, { recursive: true });
   const name = createHash('sha256').update(folder.toLowerCase()).digest('hex');
   const server = await listen(`\\\\.\\pipe\\cuepack-${name}`).catch(() => Promise.reject(inUse(folder)));
-  return async () => void (await once(server.close(), 'close'));
+  return async () => {
+    await once(server.close(), 'close');
+  };
 }

@@ -86,6 +86,9 @@ export async function openRedisBackend(settings: RedisSettings, log: Log): Promi
     factory: (name, options, role) =>
       createRedisBackend(name, { ...options, connection: client, skipVersionCheck: true }, role),
     isConnected: () => client.status === 'ready',
-    close: () => Promise.resolve(client.disconnect()),
+    close() {
+      client.disconnect();
+      return Promise.resolve();
+    },
   };
 }

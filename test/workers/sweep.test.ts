@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parseJob } from '../../src/packaging/job.js';
 import { idBoundary, newId } from '../../src/queue/ids.js';
@@ -66,7 +68,7 @@ describeNeeding(['redis-server'], 'the sweep', () => {
     await Promise.all([...doomed, ...kept].map(stored));
 
     const sweeping = keepSweeping(service);
-    await until('the sweep', () => !filesIn(storage).some((file) => doomed.includes(file)));
+    await until('the sweep', () => !doomed.some((file) => existsSync(path.join(storage, file))));
     service.beginStopping();
     await sweeping;
 
