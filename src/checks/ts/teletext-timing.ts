@@ -1,5 +1,5 @@
 import { arrivalOf } from '../../containers/ts/access-units.js';
-import type { Pes } from '../../containers/ts/pes.js';
+import type { Pes } from '../../containers/ts/pes-assembler.js';
 import { pidName } from '../../containers/ts/packet.js';
 import { programmeTime, type TsProgramme } from '../../containers/ts/programme.js';
 import { TELETEXT_LATE } from '../../containers/ts/teletext-window.js';

@@ -1,6 +1,6 @@
 import { flicks, type Flicks } from '../../model/time.js';
 import { TS_CLOCK } from './clock.js';
-import type { Pes } from './pes.js';
+import type { Pes } from './pes-assembler.js';
 import { programmeTime, type TsProgramme } from './programme.js';
 import { readSlHeader, type SlConfig, type SlPacket } from './sync-layer.js';
 

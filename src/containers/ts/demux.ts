@@ -3,12 +3,13 @@ import type { Diagnostics } from '../../model/diagnostics.js';
 import { unwrapClock } from './clock.js';
 import { eachPacket, readRuns, type SyncFault } from './framing.js';
 import { hasPcr, NULL_PID, PACKET_BYTES, payloadStart, pidName, pidOf, startsUnit } from './packet.js';
-import { PesAssembler, readPesHeader, StreamId, type Pes } from './pes.js';
+import { PesAssembler, type Pes } from './pes-assembler.js';
+import { readPesHeader, StreamId } from './pes.js';
 import { natureOf, StreamType } from './stream-types.js';
 import { TableFollower } from './table-follower.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
 
-export type { Pes } from './pes.js';
+export type { Pes } from './pes-assembler.js';
 
 /** Tables repeat twice a second or more, so this holds them at any broadcast rate. */
 const TABLE_SEARCH_BYTES = 32 * 1024 * 1024;

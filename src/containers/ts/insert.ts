@@ -25,9 +25,15 @@ export interface Insertion {
 }
 
 /** Refuses a programme that gives nothing to announce text in, or to time it by. */
-export function requireInsertable({ firstMap, arrivals }: TsProgramme, diagnostics: Diagnostics): void {
+export function requireInsertable({ firstMap, arrivals, timed }: TsProgramme, diagnostics: Diagnostics): void {
   if (!firstMap) {
     throw diagnostics.error('ts-no-tables', 'the stream has no PAT and PMT in which to announce the text');
+  }
+  if (!timed) {
+    throw diagnostics.error(
+      'ts-no-timestamps',
+      'the programme has no timestamps to time the text by; is it scrambled?',
+    );
   }
   if (!arrivals.known) {
     throw diagnostics.error(

@@ -21,7 +21,7 @@ import { SlotSet } from './slot-set.js';
 import { leadingStreams, natureOf } from './stream-types.js';
 import { TableFollower } from './table-follower.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
-import { TimeBases, type Frame } from './time-bases.js';
+import { TimeBases, type Frame, type Timeline } from './time-bases.js';
 
 /** Audio can be entered at any PES packet; this spacing bounds the list. */
 const AUDIO_ENTRY_TICKS = TS_CLOCK / 4;
@@ -84,6 +84,10 @@ export class ProgrammeScan {
         else if (this.undecided) this.sniff(this.undecided, data, payloadStart(data, at), at + PACKET_BYTES);
       } else if (tables.follows(pid)) tables.push(data, at, offset + at);
     }
+  }
+
+  finish(): Timeline {
+    return this.bases.finish(this.kind !== 'other', this.entryPoints);
   }
 
   private adopt(map: ProgramMap): void {

@@ -28,10 +28,14 @@ export interface TsProgramme {
   /** The slot after the last packet. */
   readonly endSlot: number;
   readonly discontinuities: number;
+  /** False if it has no timestamps that can be read, so that its times mean nothing. */
+  readonly timed: boolean;
   /** The 33-bit PTS of programme time 0. */
   readonly originPts: number;
   readonly duration: Flicks;
-  /** How long before time 0 text can start to be sent, at the least. */
+  /** By when the first packet of text can have arrived; as a rule before time 0. */
+  readonly textFrom: Flicks;
+  /** How long before time 0 that is, if at all. */
   readonly preroll: Flicks;
   /** Rising; empty where there is no video. */
   readonly keyFrames: readonly Flicks[];
@@ -66,12 +70,13 @@ export async function probeProgramme(
     if (absent.size > 0)
       scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics, absent), diagnostics);
   }
-  const { anchors, arrivals, duration, timeOf } = scan.bases.finish(scan.kind !== 'other');
+  const { anchors, arrivals, duration, timeOf } = scan.finish();
   const entryPoints: { time: Flicks; offset: number }[] = [];
   for (const frame of scan.entryPoints) {
     const time = timeOf(frame);
     if (time > (entryPoints.at(-1)?.time ?? -1)) entryPoints.push({ time, offset: frame.offset });
   }
+  const textFrom = firstChance(scan, arrivals, framing);
   const packetsByPid = new Map<number, number>();
   scan.packetsByPid.forEach((count, pid) => count > 0 && packetsByPid.set(pid, count));
   return {
@@ -85,9 +90,11 @@ export async function probeProgramme(
     nulls: scan.nulls,
     endSlot: scan.endSlot,
     discontinuities: scan.bases.discontinuities,
+    timed: scan.frames > 0,
     originPts: ptsAt({ anchors }, flicks(0), 0),
     duration,
-    preroll: prerollOf(scan, arrivals, framing),
+    textFrom,
+    preroll: flicks(Math.max(0, -textFrom)),
     keyFrames: scan.kind === 'video' ? entryPoints.map(({ time }) => time) : [],
     entryPoints,
     anchors,
@@ -97,11 +104,11 @@ export async function probeProgramme(
 /** A few packets' worth: the PMT may grow, and the first packet of text has to arrive whole. */
 const PACKETS_BEFORE_TEXT = 3;
 
-function prerollOf({ firstMap, nulls }: ProgrammeScan, arrivals: ArrivalCurve, { stride }: Framing): Flicks {
+function firstChance({ firstMap, nulls }: ProgrammeScan, arrivals: ArrivalCurve, { stride }: Framing): Flicks {
   let slot = Math.max(Math.floor((firstMap?.offset ?? 0) / stride), arrivals.slots[0] ?? 0);
   const padded = isPadded({ nulls, arrivals });
   for (let count = 0; count < PACKETS_BEFORE_TEXT; count++) slot = padded ? nulls.from(slot + 1) : slot + 1;
-  return flicks(Number.isFinite(slot) ? Math.max(0, -arrivals.timeAt(slot + 1)) : 0);
+  return flicks(Number.isFinite(slot) ? arrivals.timeAt(slot + 1) : 0);
 }
 
 /** Whether null packets keep up the stream's rate. Those after the last PCR only fill the file, as in M2TS. */
@@ -120,12 +127,12 @@ export async function firstTimestamp(source: ByteSource): Promise<number | undef
     scan.push(run);
     if (scan.frames >= FRAMES_TO_FIND_THE_FIRST) break;
   }
-  return scan.frames === 0 ? undefined : ptsAt(scan.bases.finish(true), flicks(0), 0);
+  return scan.frames === 0 ? undefined : ptsAt(scan.finish(), flicks(0), 0);
 }
 
 type Anchored = Pick<TsProgramme, 'anchors'>;
 
-export function anchorAt({ anchors }: Anchored, offset: number): Anchor {
+function anchorAt({ anchors }: Anchored, offset: number): Anchor {
   let [low, high] = [0, anchors.length];
   while (high - low > 1) {
     const middle = (low + high) >> 1;

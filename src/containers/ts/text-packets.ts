@@ -1,5 +1,5 @@
 /** Cuts text into transport packets, each with the window in which it has to arrive. */
-import { fromMillis } from '../../model/time.js';
+import { flicks, fromMillis, fromTicks, toTicks } from '../../model/time.js';
 import { BYTE_TIME, deliverySchedule } from '../../text-stream/delivery.js';
 import { accessUnitBytes, type TextStream } from '../../text-stream/stream.js';
 import { packetEnds, type Message, type TextPacket } from './carriage.js';
@@ -8,6 +8,23 @@ import { TELETEXT_LEAD, TELETEXT_LONGEST_LEAD } from './teletext-window.js';
 
 /** Text is sent this much sooner than it must be, so that a later remultiplexer's jitter does not make it late. */
 const SPARE_TIME = fromMillis(400);
+
+/**
+ * The stream without the start of its opening silence, where a programme has no room for text until `from`.
+ * Nothing is lost, and the sample that says so is not late.
+ */
+export function joiningAt(from: number, stream: TextStream): TextStream {
+  const [first] = stream.accessUnits;
+  if (first?.sampleBytes !== 0) return stream;
+  const soonest = from + first.size * BYTE_TIME;
+  if (soonest <= first.time) return stream;
+  const clock = stream.config.durationClock;
+  const start = toTicks(flicks(soonest + Math.min(SPARE_TIME, (first.end - soonest) / 2)), clock);
+  const end = toTicks(first.end, clock);
+  if (start >= end) return stream;
+  const shortened = { ...first, time: fromTicks(start, clock), duration: first.duration === 0 ? 0 : end - start };
+  return { ...stream, accessUnits: stream.accessUnits.with(0, shortened) };
+}
 
 export function textStreamPackets(stream: TextStream, carriage: 'sl' | 'direct', pid: number): TextPacket[] {
   const writer = new PacketWriter(pid);

@@ -21,6 +21,9 @@ interface TimeBase {
   earliest: number;
   latest: number;
   frameTicks: number;
+  /** The first and last frames decoded. */
+  first?: { readonly offset: number; readonly dts: number };
+  lastDts?: number;
 }
 
 export interface Frame {
@@ -92,6 +95,8 @@ export class TimeBases {
     const { base, previous } = this;
     const dts = this.advance(rawDts, offset);
     const pts = unwrapClock(rawPts, dts);
+    base.first ??= { offset, dts };
+    base.lastDts = dts;
     base.earliest = Math.min(base.earliest, pts);
     base.latest = Math.max(base.latest, pts);
     if (previous && dts > previous.dts) {
@@ -103,29 +108,41 @@ export class TimeBases {
     return { base, pts, offset };
   }
 
-  /** `framesLast` says whether the last frame of a time base has a duration of its own. */
-  finish(framesLast: boolean): Timeline {
+  /** `framesLast` says whether frames follow each other without a gap, as in video and audio but not in text. */
+  finish(framesLast: boolean, entryPoints: readonly Frame[]): Timeline {
     const slots: number[] = [];
     const times: number[] = [];
     const anchors: Anchor[] = [];
     const shifts = new Map<TimeBase, number>();
+    const entered = new Set(
+      entryPoints.filter(({ base, offset }) => base.first?.offset === offset).map(({ base }) => base),
+    );
+    // How far showing, decoding and arrival have come.
     let end = 0;
-    let arrival: number | undefined;
-    for (const base of this.bases) {
-      const shown = base.earliest <= base.latest;
-      const byClock = Math.round((arrival ?? 0) - (base.firstPcr ?? 0));
-      // Sparse streams such as text say nothing of where one time base meets the next, so the PCR has to.
-      const shift = shown && (framesLast || arrival === undefined) ? end - base.earliest : byClock;
+    let decoded: number | undefined;
+    let arrived: number | undefined;
+    // Whatever comes before the first frame on another clock has no place in programme time.
+    const start = this.bases.findIndex(({ first }) => first);
+    for (const base of this.bases.slice(Math.max(0, start))) {
+      const { first, lastDts = 0, frameTicks } = base;
+      let shift = end - base.earliest;
+      if (!first || (!framesLast && decoded !== undefined)) shift = Math.round((arrived ?? 0) - (base.firstPcr ?? 0));
+      // Between key frames, pictures from both sides of the join are shown in turn, but are still decoded in order.
+      else if (decoded !== undefined && !entered.has(base)) shift = decoded - first.dts;
       shifts.set(base, shift);
+      if (first) {
+        end = Math.max(end, base.latest + shift + (framesLast ? frameTicks : 0));
+        decoded = lastDts + shift + frameTicks;
+      }
+      if (base.lastPcr !== undefined) arrived = base.lastPcr + shift;
       base.pcrs.appendTo(slots, times, shift);
-      if (shown) end = Math.max(end, base.latest + shift + (framesLast ? base.frameTicks : 0));
-      if (base.lastPcr !== undefined) arrival = base.lastPcr + shift;
       for (const { offset, clock } of base.marks) anchors.push({ offset, pts: wrapClock(clock), ticks: clock + shift });
     }
     return {
       anchors,
       arrivals: new ArrivalCurve(slots, times),
-      duration: flicks(end * FLICKS_PER_TICK),
+      // A timestamp does not say how long its text lasts, but the clock runs for as long.
+      duration: flicks(Math.max(end, framesLast ? 0 : Math.round(arrived ?? 0)) * FLICKS_PER_TICK),
       timeOf: ({ base, pts }) => flicks((pts + (shifts.get(base) ?? 0)) * FLICKS_PER_TICK),
     };
   }

@@ -55,7 +55,7 @@ async function writeStream(
   const end = media?.ts ? media.duration : planEnd(plan);
   const feeds = tracks.map((prepared, index) => {
     progress(0);
-    const feed = { pid: pids[index] ?? 0, plan, end };
+    const feed = { pid: pids[index] ?? 0, plan, from: media?.ts?.textFrom ?? -Infinity, end };
     return carriage === 'teletext'
       ? teletextFeed(prepared, pages[index] ?? 0, segmented, feed)
       : textStreamFeed(prepared, carriage, feed);

@@ -16,6 +16,7 @@ import { corpusFiles, describeNeeding } from '../../support/needs.js';
 import { ffprobePackets, programme } from '../../support/programmes.js';
 import { hex, warningCodes } from '../../support/tracks.js';
 import { Builder, built, pes, pmt, tablesWith, VIDEO_PID } from '../../support/ts-builder.js';
+import { onPid, packetsOf } from '../../support/ts-parser.js';
 
 const probe = (data: Uint8Array): Promise<TsProgramme> =>
   probeProgramme(memorySource('media.ts', data), {}, new Diagnostics());
@@ -179,6 +180,43 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'a programme made by FFmpeg', () => {
       expect([toSeconds(duration), keyFrames.length >= 3]).toEqual([3, true]);
     },
   );
+});
+
+describeNeeding(['ffmpeg'], 'a programme with a discontinuity', () => {
+  it.each([undefined, 500_000])(
+    'is two programmes end to end where they are spliced (multiplex rate %s)',
+    async (muxrate) => {
+      const second = programme({
+        seconds: 2,
+        muxrate,
+        more: ['-bf', '0', '-output_ts_offset', '900', '-mpegts_flags', 'initial_discontinuity'],
+      });
+      const { duration, keyFrames } = await probe(
+        Buffer.concat([readFileSync(programme({ seconds: 2, muxrate })), readFileSync(second)]),
+      );
+      expect([toSeconds(duration), keyFrames.map(toSeconds)]).toEqual([4, [0, 1, 2, 3]]);
+    },
+  );
+
+  it('keeps its times wherever the clock is reset among reordered frames', async () => {
+    const original = readFileSync(programme({ seconds: 2, audio: 'none' }));
+    const resets = packetsOf(original)
+      .filter(({ pcr }) => pcr !== undefined)
+      .slice(2, -2);
+    expect(resets.length).toBeGreaterThan(20);
+    for (const { index } of resets) {
+      const data = Buffer.from(original);
+      const later = onPid(packetsOf(data).slice(index), VIDEO_PID);
+      later[0]!.bytes[5]! |= 0x80;
+      // Setting the top bit adds 2^32 ticks.
+      for (const { bytes, pcr, start, payload } of later) {
+        if (pcr !== undefined) bytes[6]! |= 0x80;
+        for (const at of start ? [9, 14].slice(0, payload![8]! / 5) : []) payload![at]! |= 0x08;
+      }
+      const { duration, keyFrames, discontinuities } = await probe(data);
+      expect([toSeconds(duration), keyFrames.map(toSeconds), discontinuities]).toEqual([2, [0, 1], 1]);
+    }
+  });
 });
 
 describeNeeding(['corpus', 'ffprobe'], "others' programmes", () => {

@@ -5,7 +5,7 @@ import type { Announcement } from '../../../containers/ts/announce.js';
 import { lastAtMost } from '../../../containers/ts/arrival-curve.js';
 import type { Arrivals, Message, TextPacket } from '../../../containers/ts/carriage.js';
 import { TELETEXT_EARLY, TELETEXT_LATE } from '../../../containers/ts/teletext-window.js';
-import { teletextPackets, textStreamPackets } from '../../../containers/ts/text-packets.js';
+import { joiningAt, teletextPackets, textStreamPackets } from '../../../containers/ts/text-packets.js';
 import { threeLetterCode } from '../../../formats/language-codes.js';
 import { teletextDescriptorBody, writeTeletext } from '../../../formats/teletext/write.js';
 import { flicks, formatClock, toMillis, type Flicks } from '../../../model/time.js';
@@ -24,6 +24,8 @@ export interface Feed {
 export interface FeedSetting {
   readonly pid: number;
   readonly plan: SegmentPlan;
+  /** No text can arrive before this time. */
+  readonly from: number;
   /** Text after this time has no programme to go with. */
   readonly end: Flicks;
 }
@@ -53,9 +55,9 @@ const NO_MORE_TIME = 'the programme gives it no more time to arrive; shorten it 
 export function textStreamFeed(
   prepared: PreparedTrack,
   carriage: 'sl' | 'direct',
-  { pid, plan, end }: FeedSetting,
+  { pid, plan, from, end }: FeedSetting,
 ): Feed {
-  const { config, accessUnits } = prepared.stream();
+  const { config, accessUnits } = joiningAt(from, prepared.stream());
   const packets = textStreamPackets(
     { config, accessUnits: accessUnits.filter(({ time }) => time < end) },
     carriage,
@@ -82,7 +84,7 @@ export function teletextFeed(
   prepared: PreparedTrack,
   page: number,
   segmented: boolean,
-  { pid, plan, end }: FeedSetting,
+  { pid, plan, from, end }: FeedSetting,
 ): Feed {
   const { track, diagnostics } = prepared;
   if (track.cues.some(({ images }) => images?.length)) {
@@ -93,16 +95,19 @@ export function teletextFeed(
   const firstCue = track.cues[0]?.start ?? Infinity;
   const messages = writeTeletext(track, page, diagnostics, segmented ? starts : [])
     .filter(({ time }) => time <= end + TELETEXT_LATE)
-    .map(({ time, payload }) => ({ time, payload, segment: lastAtMost(starts, time), blank: time < firstCue }));
+    .map(({ time, payload }) => ({ time, payload, segment: lastAtMost(starts, time), blank: time < firstCue }))
+    // An erase with nothing to erase is not worth being late with.
+    .filter(({ time, blank }) => !blank || time >= from);
   const packets = teletextPackets(messages, pid);
   const descriptorBody = teletextDescriptorBody(threeLetterCode(track.language, 'B'), track.role, page);
   return {
     announcement: { carriage: 'teletext', pid, descriptorBody },
     packets,
     judge(arrivals) {
-      const pages = [...arrived(packets, arrivals)]
-        .filter(([{ blank }]) => !blank)
-        .map(([{ time }, parts]) => ({ time, late: flicks((parts.at(-1)?.time ?? time) - time) }));
+      const pages = [...arrived(packets, arrivals)].map(([{ time }, parts]) => ({
+        time,
+        late: flicks((parts.at(-1)?.time ?? time) - time),
+      }));
       warnOfEarlyPages(pages, prepared);
       return [...pages.filter(({ late }) => late > TELETEXT_LATE).map(latePage), ...afterTheEnd(prepared, end)];
     },

@@ -13,7 +13,7 @@ import {
   tablesWith,
   tagged,
   VIDEO_PID,
-  type Builder,
+  Builder,
   type Plot,
 } from '../../../support/ts-builder.js';
 import {
@@ -188,6 +188,18 @@ describe('room for the text', () => {
     expect(violationsIn((await into(media, { carriage: 'teletext' })).report)).toEqual([['ts-teletext-late', 0.5]]);
   });
 
+  it.each(['sl', 'teletext'] as const)('is not needed before the first cue (%s)', async (carriage) => {
+    const result = await into(built({ after: (out, frame) => frame > 17 && out.nulls(4) }).bytes, { carriage });
+    await expectSound(result);
+  });
+
+  it('is a warning where a PMT that has grown finds none', async () => {
+    const tables = tablesWith(() => pmt({ info: tagged(0x80, 'ab'.repeat(150)) }));
+    const result = await into(built({ tables, after: (out, frame) => frame < 10 && out.nulls(4) }).bytes);
+    expect(warningsIn(result.report)).toEqual(['ts-pmt-repeats-dropped']);
+    await expectSound(result);
+  });
+
   it('is a warning where teletext has to go early', async () => {
     const media = built({ after: (out, frame) => (frame < 80 || frame > 92) && out.nulls(4) }).bytes;
     const result = await into(media, { carriage: 'teletext' });
@@ -274,6 +286,14 @@ describe('the framing of a programme', () => {
 
   it.each([
     ['ts-no-tables', built({ tables: () => undefined })],
+    [
+      'ts-no-timestamps',
+      new Builder()
+        .table(0, pat([1, PMT_PID]))
+        .table(PMT_PID, pmt())
+        .pcr(1)
+        .pcr(1.1),
+    ],
     ['ts-no-pcr', built({ hasPcr: () => false })],
   ])('is refused with %s', async (code, { bytes }) => {
     await expect(into(bytes)).rejects.toMatchObject({ code });

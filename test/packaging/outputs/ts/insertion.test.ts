@@ -130,6 +130,14 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'text in a programme', () => {
     expect(await cuesIn(file)).toEqual(CUES);
   });
 
+  it('cuts audio alone shortly before each edge', async () => {
+    const media = programme({ video: 'none', muxrate: 200_000 });
+    const { entry, folder } = await packageTs(CUES, { segmented: true }, { media, segmentDuration: 2.5 });
+    const pieces = entry.segments!.map((segment) => packetsOf(readFileSync(path.join(folder, segment.path))));
+    const early = pieces.map((packets, at) => 2.5 * at - secondsAfter(entry.originPts, pesOf(packets, 0x100)[0]!.pts));
+    expect(early.map((seconds) => seconds >= 0 && seconds < 0.5)).toEqual([true, true, true]);
+  });
+
   it.each([...Object.keys(RECIPES), 'a stream of only text'])("is teletext to FFmpeg's decoder in %s", async (name) => {
     const { file, entry } = await packageTs(
       CUES,

@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { withText } from '../../../../src/containers/ts/announce.js';
+import { emptyProgramme } from '../../../../src/packaging/outputs/ts/numbering.js';
 import { checkText, readText } from '../../../../src/index.js';
 import { describeNeeding } from '../../../support/needs.js';
 import { ffprobePackets } from '../../../support/programmes.js';
@@ -152,7 +154,22 @@ describe('a stream of only text', () => {
   });
 
   it('refuses more tracks than a PMT can list', async () => {
-    await expect(packageTs([], {}, { inputs: tracksIn(15) })).rejects.toMatchObject({ code: 'ts-pmt-full' });
+    expect((await packageTs([], {}, { inputs: tracksIn(13) })).entry.tracks).toHaveLength(13);
+    await expect(packageTs([], {}, { inputs: tracksIn(14) })).rejects.toMatchObject({ code: 'ts-pmt-full' });
+  });
+
+  it.each(ROUTES)('carries descriptions in the PMT if asked to (%s)', async (carriage) => {
+    const { file, bytes } = await packageTs(CUES, { carriage }, { textStream: { descriptions: 'out-of-band' } });
+    expect(new Set(packetsOf(bytes).flatMap((packet) => (packet.bytes.includes('tx3g') ? packet.pid : [])))).toEqual(
+      new Set([0x1000]),
+    );
+    expect(await cuesIn(file)).toEqual(CUES);
+    expect(await findingsIn(file)).toEqual([]);
+  });
+
+  it.each(ROUTES)('refuses a TextConfig that no descriptor can hold (%s)', (carriage) => {
+    const track = { carriage, pid: 0x100, language: 'eng', forHardOfHearing: false, textConfig: new Uint8Array(256) };
+    expect(() => withText(emptyProgramme([0x100]), [track])).toThrow('too long for a descriptor');
   });
 
   it('keeps language and role', async () => {
