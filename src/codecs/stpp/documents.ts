@@ -1,6 +1,6 @@
 import { parseTtml, type ParsedTtml } from '../../formats/ttml/parse.js';
 import { subSampleNumber } from '../../formats/ttml/resources.js';
-import { overlapping, type TimeSpan } from '../../formats/ttml/spans.js';
+import { overlapping } from '../../formats/ttml/spans.js';
 import { CuepackError, Diagnostics } from '../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../model/sample.js';
 import { formatClock } from '../../model/time.js';
@@ -10,8 +10,6 @@ export interface SampleDocument {
   readonly parsed: ParsedTtml;
   /** Presentation time less the document's time. */
   readonly shift: number;
-  /** The sample, in the document's time. */
-  readonly window: TimeSpan;
 }
 
 /** The documents of an stpp track, one at a time. A sample without bytes has none. */
@@ -22,14 +20,15 @@ export function* sampleDocuments(track: StoredTrack, diagnostics: Diagnostics): 
       "times in the documents count from each sample's start, not the track's (ISO/IEC 14496-30, 5.3); read so";
     diagnostics.once('stpp-times-relative', message);
   }
+  let last: SampleDocument | undefined;
   for (const sample of track.samples) {
     if (sample.data.length === 0) continue;
     const shift = fromSampleStart ? sample.start : (sample.shift ?? 0);
-    yield { sample, parsed: parseSample(sample, diagnostics), shift, window: windowOf(sample, shift) };
+    // Silence is the same document over and over.
+    const same = last && Buffer.compare(last.sample.data, sample.data) === 0 ? last.parsed : undefined;
+    yield (last = { sample, parsed: same ?? parseSample(sample, diagnostics), shift });
   }
 }
-
-const windowOf = ({ start, end }: Sample, shift: number): TimeSpan => ({ begin: start - shift, end: end - shift });
 
 /** How many documents must agree, where there are that many, before a track's times are taken as relative. */
 const WITNESSES = 3;
@@ -38,7 +37,7 @@ const WITNESSES = 3;
 function countsFromSampleStart({ samples }: StoredTrack, diagnostics: Diagnostics): boolean {
   let witnesses = 0;
   for (const sample of samples) {
-    const window = windowOf(sample, sample.shift ?? 0);
+    const window = { begin: sample.start - (sample.shift ?? 0), end: sample.end - (sample.shift ?? 0) };
     if (sample.data.length === 0 || window.begin < sample.end - sample.start) continue;
     const { blocks } = parseSample(sample, new Diagnostics(diagnostics.input)).document;
     if (blocks.length === 0) continue;

@@ -32,8 +32,7 @@ export class ComputedStyle {
   readonly hasBackground: boolean;
   /** The nearest background behind the element's text: its own or an ancestor's. */
   readonly backdrop?: Rgba;
-  /** Equal for two styles that draw a character the same (IMSC HRM, "glyph"). */
-  readonly glyphStyle: string;
+  private glyphKey?: string;
   private readonly derived = new Map<Attributes | string, ComputedStyle>();
 
   private constructor(
@@ -54,27 +53,12 @@ export class ComputedStyle {
     const size = resolveLength(tokens(own['tts:fontSize']).at(-1), 'y', document.canvas, outerSize, outerSize);
     this.fontSize = size ?? (isAnnotation ? outerSize / 2 : outerSize);
 
-    const words = tokens(own['tts:textDecoration']);
-    const inherits = (on: string, off: string): boolean =>
-      !words.includes('none') && !words.includes(off) && (parent?.decorations.includes(on) ?? false);
-    this.decorations = Object.entries(DECORATIONS).flatMap(([on, off]) =>
-      words.includes(on) || inherits(on, off) ? on : [],
-    );
+    this.decorations = decorate(parent?.decorations ?? [], own['tts:textDecoration']);
 
     const background = parseColor(values['tts:backgroundColor']);
     this.color = parseColor(values['tts:color']) ?? WHITE;
     this.hasBackground = isVisible(background);
     this.backdrop = this.hasBackground ? background : parent?.backdrop;
-    this.glyphStyle = [
-      this.color,
-      this.fontSize.toFixed(9),
-      this.decorations,
-      values['tts:fontFamily'] ?? 'default',
-      values['tts:fontStyle'] ?? 'normal',
-      values['tts:fontWeight'] ?? 'normal',
-      values['tts:textOutline'] ?? 'none',
-      values['tts:textShadow'] ?? 'none',
-    ].join('|');
   }
 
   private static readonly roots = new WeakMap<TtmlDocument, ComputedStyle>();
@@ -84,6 +68,21 @@ export class ComputedStyle {
     const root = ComputedStyle.roots.get(document) ?? new ComputedStyle(document, {});
     ComputedStyle.roots.set(document, root);
     return root;
+  }
+
+  /** Equal for two styles that draw a character the same (IMSC HRM, "glyph"). */
+  get glyphStyle(): string {
+    const { color, fontSize, decorations, values } = this;
+    return (this.glyphKey ??= [
+      color,
+      fontSize.toFixed(9),
+      decorations,
+      values['tts:fontFamily'] ?? 'default',
+      values['tts:fontStyle'] ?? 'normal',
+      values['tts:fontWeight'] ?? 'normal',
+      values['tts:textOutline'] ?? 'none',
+      values['tts:textShadow'] ?? 'none',
+    ].join('|'));
   }
 
   get isDisplayed(): boolean {
@@ -103,4 +102,13 @@ export class ComputedStyle {
     if (!style) this.derived.set(key, (style = new ComputedStyle(this.document, specified, this)));
     return style;
   }
+}
+
+function decorate(inherited: readonly string[], specified: string | undefined): readonly string[] {
+  if (specified === undefined) return inherited;
+  const words = tokens(specified);
+  const kept = words.includes('none') ? [] : inherited;
+  return Object.entries(DECORATIONS)
+    .filter(([on, off]) => words.includes(on) || (kept.includes(on) && !words.includes(off)))
+    .map(([on]) => on);
 }

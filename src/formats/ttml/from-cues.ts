@@ -1,5 +1,5 @@
 /** Writes IMSC from the cue model. */
-import type { CueImage } from '../../model/cue.js';
+import type { Cue, CueImage } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { OPEN_END, type Interval } from '../../model/time.js';
 import { cuesBySegment } from '../../model/timeline.js';
@@ -57,6 +57,9 @@ export function renderCues(track: TextTrack, diagnostics: Diagnostics): Renditio
     // IMSC allows no embedded images.
     whole: () => root(extent ? undefined : profile) + new DocumentWriter(found).write(placed, new ResourceList(true)),
     *segments(plan) {
+      if (track.cues.some(({ images }) => images?.some(({ alt }) => alt))) {
+        diagnostics.once('feature-lost', 'the alternative text of images is not carried into stpp');
+      }
       const opening = root(profile);
       const writer = new DocumentWriter(found);
       for (const { start, end, cues } of cuesBySegment(placed, plan)) {
@@ -102,6 +105,7 @@ function chooseProfile({ imageTypes, hasText, hasRuby }: Survey): Profile | unde
 /** Writes all of a document after its opening tag. */
 class DocumentWriter {
   private readonly regionTags = new Map<Region, string>();
+  private last?: { cue: Cue; text: string };
 
   constructor(private readonly track: Survey) {}
 
@@ -117,8 +121,7 @@ class DocumentWriter {
       regions.add(region);
       const id = cue.id !== undefined && USABLE_ID.test(cue.id) && !ids.has(cue.id) ? cue.id : undefined;
       if (id !== undefined) ids.add(id);
-      const attributes = `${id === undefined ? '' : ` xml:id="${id}"`}${times(cue)} region="${region.id}" style="text"`;
-      paragraphs += `<p${attributes}${paragraphAttributes(cue)}>${paragraphContent(cue, this.track.agents)}</p>\n`;
+      paragraphs += `<p${id === undefined ? '' : ` xml:id="${id}"`}${this.paragraphRest(cue, region)}`;
     }
     let layout = '';
     for (const region of regions) layout += this.regionTag(region);
@@ -126,6 +129,15 @@ class DocumentWriter {
     const metadata = resources.embedded() + this.agents(cues);
     const head = `${metadata && `<metadata>${metadata}</metadata>\n`}${paragraphs && STYLING}<layout>\n${layout}</layout>`;
     return `<head>\n${head}\n</head>\n<body>\n${pictures}${paragraphs && `<div>\n${paragraphs}</div>\n`}</body>\n</tt>\n`;
+  }
+
+  /** All of a `p` after its identifier. A cue that crosses an edge is, as a rule, the last of one segment and the first of the next. */
+  private paragraphRest(cue: Cue, region: Region): string {
+    if (this.last?.cue !== cue) {
+      const attributes = `${times(cue)} region="${region.id}" style="text"${paragraphAttributes(cue)}`;
+      this.last = { cue, text: `${attributes}>${paragraphContent(cue, this.track.agents)}</p>\n` };
+    }
+    return this.last.text;
   }
 
   private regionTag(region: Region): string {
@@ -144,7 +156,9 @@ class DocumentWriter {
     const place = imageRegion(image, this.track.extent ?? rootExtent(image));
     const id = regions.get(place) ?? `i${regions.size + 1}`;
     regions.set(place, id);
-    const alt = image.alt ? `<metadata><ittm:altText>${escapeText(image.alt)}</ittm:altText></metadata>` : '';
+    // Shaka Player draws any text in a `div` over its picture, so segments go without it.
+    const alt =
+      image.alt && resources.inline ? `<metadata><ittm:altText>${escapeText(image.alt)}</ittm:altText></metadata>` : '';
     return `<div${times(time)} region="${id}" smpte:backgroundImage="${resources.background(image)}">${alt}</div>\n`;
   }
 

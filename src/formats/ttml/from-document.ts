@@ -1,4 +1,5 @@
 /** Writes a TTML source again, whole or a segment at a time, with every time resolved to media time. */
+import { ZERO } from '../../model/time.js';
 import { segmentsOf } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import { escapeText } from '../xml/escape.js';
@@ -11,6 +12,8 @@ import { profileOf } from './profile.js';
 import type { Rendition } from './rendition.js';
 import { ResourceList } from './resources.js';
 import { ALWAYS, overlap, overlapping, type TimeSpan } from './spans.js';
+
+const INLINE_CONTENT = new Set(['p', 'span', 'br']);
 
 export function renderDocument(document: TtmlDocument, track: TextTrack): Rendition {
   const profile = profileOf(document);
@@ -49,7 +52,7 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
     whole: () =>
       write(
         root(profile?.endsWith('t') ?? false),
-        { begin: -track.shift, end: Infinity },
+        { begin: ZERO - track.shift, end: Infinity },
         Infinity,
         new ResourceList(true),
         true,
@@ -146,7 +149,8 @@ class ContentWriter {
     for (const annotation of element.annotations) {
       for (const id of tokens(annotation.attributes.style)) this.styles.add(id);
       if (annotation.name === 'style') styles += writeMarkup(annotation);
-      else metadata += writeMarkup(annotation);
+      // Shaka Player shows the text of a paragraph's metadata, such as a translator's note, as if it were the subtitle.
+      else if (this.resources.inline || !INLINE_CONTENT.has(element.name)) metadata += writeMarkup(annotation);
     }
     const sets = overlapping(element.sets, this.window).map((set) => this.element(set, written, true));
     return metadata + sets.join('') + styles;
@@ -157,7 +161,7 @@ class ContentWriter {
     for (const id of tokens(attributes.style)) this.styles.add(id);
     if (region) this.usedRegions.add(region);
     const resource = this.document.resources.get(imageReference(element) ?? '');
-    if (!resource) return writeAttributes({ ...attributes, 'smpte:backgroundImage': undefined });
+    if (!resource) return writeAttributes(attributes);
     if (name === 'image')
       return writeAttributes({ ...attributes, src: this.resources.source(resource), type: resource.mediaType });
     return writeAttributes({ ...attributes, 'smpte:backgroundImage': this.resources.background(resource) });

@@ -17,6 +17,9 @@ const REPEATED_METADATA = 2048;
 const ESSENTIAL = /^(?:ttp:|ttm:(?:agent|name|actor)$|ebuttm:conformsToStandard$)/;
 const DEFINITIONS = new Set(['resources', 'styling', 'layout', 'animation']);
 
+const section = (name: string, items: readonly string[]): string =>
+  items.length === 0 ? '' : `<${name}>\n${items.join('\n')}\n</${name}>\n`;
+
 export interface HeadContent {
   /** Written already. */
   readonly regions: readonly string[];
@@ -33,6 +36,8 @@ export class HeadWriter {
   private readonly segmentMetadata: string;
   private readonly initials: string;
   private readonly fonts: readonly Markup[];
+  /** The last `styling` written, since one segment after another uses the same styles. */
+  private last?: { key: string; styling: string };
   private readonly styles = new Map<string, { order: number; text: string; references: string[] }>();
 
   constructor(private readonly document: TtmlDocument) {
@@ -60,8 +65,13 @@ export class HeadWriter {
   }
 
   write({ regions, styles, resources, isWhole, hasBody }: HeadContent): string {
-    const section = (name: string, items: readonly string[]): string =>
-      items.length === 0 ? '' : `<${name}>\n${items.join('\n')}\n</${name}>\n`;
+    const key = [...styles].join(' ');
+    if (this.last?.key !== key) {
+      this.last = {
+        key,
+        styling: section('styling', [...(this.initials ? [this.initials] : []), ...this.definitions(styles)]),
+      };
+    }
     const fonts = hasBody ? this.fonts.map((font) => this.font(font, resources)) : [];
     const images = resources.embedded();
     const content =
@@ -69,7 +79,7 @@ export class HeadWriter {
       (images && tag('metadata', '', images)) +
       (isWhole ? this.metadata : this.segmentMetadata) +
       section('resources', fonts) +
-      section('styling', [...(this.initials ? [this.initials] : []), ...this.definitions(styles)]) +
+      this.last.styling +
       section('layout', regions);
     return content && `<head${writeAttributes(this.document.head?.attributes ?? {})}>${content}</head>\n`;
   }

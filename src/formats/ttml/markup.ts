@@ -69,10 +69,9 @@ export const tokens = (value: string | undefined): string[] => value?.match(/\S+
 /** A copy of a tree without the elements that `unwanted` picks. */
 export const without = (element: Markup, unwanted: (child: Markup) => boolean): Markup => ({
   ...element,
-  children: element.children.flatMap<Markup | string>((child) => {
-    if (typeof child === 'string') return [child];
-    return unwanted(child) ? [] : [without(child, unwanted)];
-  }),
+  children: element.children
+    .filter((child) => typeof child === 'string' || !unwanted(child))
+    .map((child) => (typeof child === 'string' ? child : without(child, unwanted))),
 });
 
 export function writeAttributes(attributes: Attributes): string {

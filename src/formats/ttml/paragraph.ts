@@ -8,22 +8,18 @@ const GENERIC_FONTS: Partial<Record<string, string>> = {
   serif: 'serif',
   monospace: 'monospace',
 };
-const NOT_IN_IMSC = [
-  ['karaoke', 'karaoke timing'],
-  ['blink', 'blinking'],
-  ['link', 'linking'],
-] as const;
 
 export const percent = (fraction: number): string => `${Math.round(fraction * 1e4) / 100}%`;
 
 /** Warns, once for each kind, of what a cue has and IMSC cannot say. */
 export function warnOfLosses(cue: Cue, diagnostics: Diagnostics): void {
+  const lose = (feature: string): void =>
+    diagnostics.once('feature-lost', `${feature} is not carried into TTML`, { line: cue.sourceLine });
   for (const line of cue.lines) {
     for (const run of line) {
-      for (const [field, feature] of NOT_IN_IMSC) {
-        if (run[field] === undefined || run[field] === false) continue;
-        diagnostics.once('feature-lost', `${feature} is not carried into TTML`, { line: cue.sourceLine });
-      }
+      if (run.karaoke !== undefined) lose('karaoke timing');
+      if (run.blink) lose('blinking');
+      if (run.link !== undefined) lose('linking');
       if (!hasIllegalXml(run.text + (run.ruby ?? ''))) continue;
       const message = 'the text has control characters that XML cannot hold; TTML output leaves them out';
       diagnostics.once('control-characters-dropped', message, { line: cue.sourceLine });

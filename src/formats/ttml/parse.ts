@@ -118,7 +118,7 @@ function strayContent(tt: Markup, diagnostics: Diagnostics): number {
 
 function inMediaTime(source: Attributes): Attributes {
   const attributes = { ...source };
-  for (const name of SOURCE_TIMING) attributes[name] = undefined;
+  for (const name of SOURCE_TIMING) if (name in attributes) attributes[name] = undefined;
   attributes['ttp:timeBase'] &&= 'media';
   attributes['ttp:frameRateMultiplier'] &&= attributes['ttp:frameRateMultiplier'].trim().replace(/[\s:/]+/, ' ');
   return attributes;

@@ -47,7 +47,7 @@ function claimsOf({ attributes, head }: TtmlDocument): string {
 }
 
 function editionNeeded(document: TtmlDocument): number {
-  const { attributes, usedStyles, initialStyles, head, regions, body } = document;
+  const { attributes, usedStyles, initialStyles, head, body } = document;
   const isTtml2 = Object.keys(initialStyles).length > 0 || attributes['ttp:displayAspectRatio'] !== undefined;
   let edition = fontsOf(head).length > 0 ? 2 : Number(isTtml2);
   for (const styles of usedStyles) {
@@ -64,5 +64,5 @@ function editionNeeded(document: TtmlDocument): number {
     }
   }
   const isPlacedInline = body && subtree(body).some(({ name, attributes: own }) => name !== 'set' && own['tts:origin']);
-  return isPlacedInline && regions.length > 0 ? Infinity : edition;
+  return isPlacedInline ? Infinity : edition;
 }

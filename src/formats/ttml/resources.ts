@@ -91,7 +91,7 @@ export class ResourceList {
   private readonly numbers = new Map<Uint8Array, number>();
 
   /** `inline` resources are written into the document; the others follow it in its sample. */
-  constructor(private readonly inline: boolean) {}
+  constructor(readonly inline: boolean) {}
 
   /** The reference for a `smpte:backgroundImage`. */
   background(resource: Resource): string {

@@ -38,7 +38,7 @@ export function overlapping<T extends TimeSpan>(items: readonly T[], window: Tim
   if (items.length <= SHORT_LIST) return items.length === 0 ? items : items.filter((item) => overlap(item, window));
   const search = searches.get(items) ?? buildSearch(items);
   searches.set(items, search);
-  return search(window).flatMap((position) => items[position] ?? []);
+  return search(window).map((position) => items[position] as T);
 }
 
 /** An interval tree: the items sorted by begin, where the middle of each range knows the range's latest end. */

@@ -75,10 +75,14 @@ export class StyleSheet {
 
   /** What an element specifies. Elements that specify the same share one object, so it can be a cache's key. */
   specified(element: Markup): Attributes {
+    const { attributes } = element;
+    const refersOnly = element.name !== 'region' && !hasInlineStyle(attributes);
+    const known = refersOnly ? this.distinct.get(attributes.style ?? '') : undefined;
+    if (known) return known;
     const inline = this.inline(element);
     const nested = childrenNamed(element, 'style').map((style) => this.resolve(style));
     const referenced = this.referenced(element);
-    const key = JSON.stringify([element.attributes.style, nested, inline]);
+    const key = refersOnly ? (attributes.style ?? '') : `\0${JSON.stringify([attributes.style, nested, inline])}`;
     const styles = this.distinct.get(key) ?? merge([...referenced, ...nested, inline]);
     this.distinct.set(key, styles);
     return styles;
@@ -123,6 +127,11 @@ export class StyleSheet {
     }
     return styles;
   }
+}
+
+function hasInlineStyle(attributes: Attributes): boolean {
+  for (const name in attributes) if (UNQUALIFIED.has(name) || isStyleName(name)) return true;
+  return false;
 }
 
 function merge(layers: readonly Attributes[]): Attributes {

@@ -13,6 +13,8 @@ type Look = Omit<Run, 'text'>;
 
 const ANCHORS: Partial<Record<string, Placement['anchor']>> = { center: 'middle', after: 'bottom' };
 const ALIGNMENTS = ['left', 'center', 'right', 'start', 'end'] as const;
+/** A few large words in a short file should not make the rest small, nor a rare single-height line the rest large. */
+const PARAGRAPH_SIZE_WEIGHT = 3;
 const PLAIN_FONTS = new Set([undefined, 'default', 'sansSerif', FONT_FAMILY]);
 const GENERIC_FONTS: Partial<Record<string, string>> = {
   sansSerif: 'sans-serif',
@@ -55,8 +57,9 @@ export class CueMaker {
 
   /** Turns font sizes into scales. Ordinary text has the commonest size, by preference one that paragraphs set. */
   finish(): void {
-    const ranked = [...this.charactersBySize].sort((a, b) => b[1] - a[1]).map(([size]) => size);
-    const ordinary = ranked.find((size) => this.paragraphSizes.has(size)) ?? ranked[0] ?? 1;
+    const weight = ([size, count]: [number, number]): number =>
+      count * (this.paragraphSizes.has(size) ? PARAGRAPH_SIZE_WEIGHT : 1);
+    const ordinary = [...this.charactersBySize].sort((a, b) => weight(b) - weight(a))[0]?.[0] ?? 1;
     for (const { run, size } of this.runs) {
       const scale = ordinary > 0 ? Math.round((size / ordinary) * 1000) / 1000 : 1;
       if (scale === 1 || scale <= 0) delete run.fontScale;
@@ -191,12 +194,14 @@ function placementOf(
   paragraph: ComputedStyle,
 ): Placement | undefined {
   // A document without regions leaves placement to the player, although TTML's own default is the top left corner.
-  const isPlaced = region.attributes['xml:id'] !== undefined;
+  // Older DFXP places the paragraph itself.
+  const isSelfPlaced = tokens(paragraph.values['tts:origin']).length === 2;
+  const isPlaced = isSelfPlaced || region.attributes['xml:id'] !== undefined;
   const textAlign = paragraph.values['tts:textAlign'] ?? (isPlaced ? 'start' : 'center');
   const align = ALIGNMENTS.find((each) => each === textAlign) ?? 'start';
   const anchor = ANCHORS[values['tts:displayAlign'] ?? (isPlaced ? 'before' : 'after')] ?? 'top';
   const mode = values['tts:writingMode'] ?? '';
-  const area = withinPicture(regionArea(values, document.canvas));
+  const area = withinPicture(regionArea(isSelfPlaced ? { ...values, ...paragraph.values } : values, document.canvas));
   const placement: Placement = {
     ...(isPlaced && !isDeepStrictEqual(area, BANDS[anchor]) && { area }),
     ...(align !== 'center' && { align }),

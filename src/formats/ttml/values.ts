@@ -27,7 +27,8 @@ const NAMED_COLORS = new Map(
 );
 
 export function parseColor(value: string | undefined): Rgba | undefined {
-  const text = value?.replace(/\s/g, '').toLowerCase() ?? '';
+  if (value === undefined) return undefined;
+  const text = value.replace(/\s/g, '').toLowerCase();
   if (/^#[\da-f]{6}(?:[\da-f]{2})?$/.test(text)) return parseInt(text.slice(1).padEnd(8, 'f'), 16);
   const parts = /^rgba?\((\d{1,3}(?:,\d{1,3}){2,3})\)$/.exec(text)?.[1]?.split(',').map(Number);
   if (!parts) return NAMED_COLORS.get(text);

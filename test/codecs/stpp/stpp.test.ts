@@ -47,6 +47,11 @@ describe('encodeStpp', () => {
     expect(readWithImsc(text!).getMediaTimeEvents()).toEqual([0, 8]);
   });
 
+  it("leaves a paragraph's notes out, since Shaka Player would show them", async () => {
+    const source = await native(ttml('<p end="1s"><metadata><ttm:desc>B</ttm:desc></metadata>A</p>'));
+    expect(words(storedStpp(source, edges(0, 4)))).toEqual([['A']]);
+  });
+
   it('writes the sample entry of ISO/IEC 14496-12, 12.6.3', () => {
     const entry = Buffer.from(encodeStpp(track([]), edges(0, 4), new Diagnostics()).descriptions[0]!);
     const namespaces = ['', '#parameter', '#styling'].map((part) => `http://www.w3.org/ns/ttml${part}`).join(' ');
@@ -116,7 +121,7 @@ describe('decodeStpp', () => {
 
   it.each([
     ['text', STYLED_CUES],
-    ['images', IMAGE_CUES],
+    ['images', IMAGE_CUES.map((each) => ({ ...each, images: each.images!.map(({ alt, ...image }) => image) }))],
   ])('gives back whole the %s that segments cut', (_, cues) => {
     const diagnostics = new Diagnostics();
     expect(decodeStpp(storedStpp(track(cues), edges(0, 2, 4, 5.5, 9)), diagnostics).cues).toEqual(cues);

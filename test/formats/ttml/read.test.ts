@@ -130,6 +130,16 @@ describe('TTML text and style', () => {
     });
   });
 
+  it('places a paragraph that has an origin of its own', async () => {
+    const { cues } = await read(ttml(shown('a', 'tts:origin="10% 70%" tts:extent="60% 10%"')));
+    expect(cues[0]!.placement!.area).toEqual({ left: 0.1, top: 0.7, width: 0.6, height: 0.1 });
+  });
+
+  it('takes double height as ordinary where most text has it', async () => {
+    const { cues } = await read(ttml(shown('<span tts:fontSize="1c 2c">most of the text</span>') + shown('rare')));
+    expect(cues.map(({ lines }) => lines[0]![0]!.fontScale)).toEqual([undefined, 0.5]);
+  });
+
   it('reads the namespaces and the id of the DFXP drafts', async () => {
     const text =
       '<tt xmlns="http://www.w3.org/2006/04/ttaf1" xmlns:s="http://www.w3.org/2006/04/ttaf1#style"><head><styling>' +
