@@ -19,7 +19,7 @@ export function joinReferences(base: string, reference: string): string {
   if (reference.startsWith('//')) return (SCHEME.exec(base)?.[0] ?? '') + reference;
   const origin = ORIGIN.exec(base)?.[0] ?? SCHEME.exec(base)?.[0] ?? '';
   if (reference.startsWith('/')) return origin + reference;
-  const [basePath] = splitQuery(base.slice(origin.length));
+  const basePath = withoutDotSegments(splitQuery(base.slice(origin.length))[0]);
   const [path, query] = splitQuery(reference);
   if (path === '') return origin + basePath + query;
   const folder = origin !== '' && basePath === '' ? '/' : basePath.slice(0, basePath.lastIndexOf('/') + 1);

@@ -1,14 +1,13 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packageText, type Job } from '../../src/index.js';
 import { fileWith, srt } from '../support/jobs.js';
+import type { DashOutput } from '../support/mpd.js';
 import { describeNeeding } from '../support/needs.js';
 import { Cinema, type Viewer } from '../support/players.js';
 import { scratchFolder } from '../support/scratch.js';
 import { encodeProgramme, ffmpegTitle, inOneFile, inSegments, shakaTitle, TITLE } from '../support/titles.js';
-
-type DashOutput = Omit<Extract<NonNullable<Job['outputs']>[number], { type: 'dash' }>, 'type'>;
 
 //  segments  |0------|2.002--|4.004--|6.006--|8.008--|10.01--|12.012
 //  cues                [first) [....across....)  [last)
@@ -38,13 +37,14 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
     shakaTitle(programme, at('periods'), inSegments, `${SHAKA_LIVE} --ad_cues 6`);
     shakaTitle(at('broadcast', 'programme.ts'), at('offset'), inSegments, SHAKA_LIVE);
     insertAdvert(at('periods', 'title.mpd'), at('periods', 'advert.mpd'));
+    const numbered = readFileSync(at('numbered', 'title.mpd'), 'utf8');
+    writeFileSync(at('numbered.mpd'), numbered.replace('<ServiceDescription', '<BaseURL>numbered/</BaseURL>$&'));
     cinema = await Cinema.open(root);
   });
   afterAll(() => cinema.close());
 
-  /** Runs a job into a new folder beside the titles, and gives its manifest. */
-  async function packaged(output: DashOutput, more: Partial<Job> = {}): Promise<string> {
-    const outDir = at(`out-${++jobs}`);
+  /** Runs a job, by default into a new folder beside the titles, and gives its manifest. */
+  async function packaged(output: DashOutput, more: Partial<Job> = {}, outDir = at(`out-${++jobs}`)): Promise<string> {
     const report = await packageText({ inputs, outputs: [{ type: 'dash', ...output }], ...more }, { outDir });
     return path.join(outDir, report.outputs[0]!.path);
   }
@@ -84,19 +84,27 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
           expect(await viewer.time()).toBeCloseTo(TITLE.seconds, 0);
         }));
 
-      it.each(['timeline', 'single-file', 'sidecar'] as const)(
-        'carries the clock over an advert, in the %s layout',
-        (layout) =>
-          watch(
-            packaged({ codecs, layout, attach: at('periods', 'advert.mpd'), skipPeriods: ['advert'] }),
-            async (viewer) => {
-              await viewer.sees(5, 'Across');
-              await viewer.sees(7, '');
-              await viewer.sees(ADVERT_SECONDS + 7, 'Across');
-              await seesExactTimes(viewer, ADVERT_SECONDS);
-            },
-          ),
+      // dash.js takes a sidecar's times for the presentation's, not the period's.
+      const layouts = ['timeline', 'single-file', ...(player === 'dash.js' ? [] : (['sidecar'] as const))] as const;
+
+      it.each(layouts)('carries the clock over an advert, in the %s layout', (layout) =>
+        watch(
+          packaged({ codecs, layout, attach: at('periods', 'advert.mpd'), skipPeriods: ['advert'] }),
+          async (viewer) => {
+            await viewer.sees(5, 'Across');
+            await viewer.sees(7, '');
+            await viewer.sees(ADVERT_SECONDS + 7, 'Across');
+            await seesExactTimes(viewer, ADVERT_SECONDS);
+          },
+        ),
       );
+
+      it("shows a sidecar in the title's own folder", () => {
+        const folder = at(`own-${player}-${codec}`);
+        cpSync(at('on-demand'), folder, { recursive: true });
+        const output = { codecs, layout: 'sidecar', attach: path.join(folder, 'title.mpd') } as const;
+        return watch(packaged(output, {}, folder), seesExactTimes);
+      });
 
       it('plays from one period into the next with a cue on screen', () =>
         watch(packaged({ codecs, attach: at('periods', 'title.mpd') }), async (viewer) => {
@@ -113,8 +121,8 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
       it("shows a single file on Shaka Packager's on-demand title", () =>
         watch(packaged({ codecs, layout: 'single-file', attach: at('on-demand', 'title.mpd') }), seesExactTimes));
 
-      it('shows numbered segments, and asks for none that is not there', () =>
-        watch(packaged({ codecs, layout: 'number', attach: at('numbered', 'title.mpd') }), async (viewer) => {
+      it('shows numbered segments under a BaseURL, and asks for none that is not there', () =>
+        watch(packaged({ codecs, layout: 'number', attach: at('numbered.mpd') }), async (viewer) => {
           await seesExactTimes(viewer);
           await viewer.sees(11.8, '');
           expect((await viewer.playsTo(Infinity)).ended).toBe(true);

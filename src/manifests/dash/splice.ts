@@ -14,8 +14,8 @@ export function marginOf({ text }: MpdDocument, { start }: XmlElement): string {
 export function styleBeside(document: MpdDocument, parent: XmlElement, model: XmlElement): Style {
   const margin = marginOf(document, model);
   const deeper = (outer: string, inner: string): string => (inner.startsWith(outer) ? inner.slice(outer.length) : '');
-  const [child] = childElements(model);
-  const step = child ? deeper(margin, marginOf(document, child)) : deeper(marginOf(document, parent), margin);
+  const inner = childElements(model).map((child) => deeper(margin, marginOf(document, child)));
+  const step = inner.find(Boolean) ?? deeper(marginOf(document, parent), margin);
   // The model's own prefix could be declared on the model itself; the parent's is certainly in scope.
   return { margin, step: margin === '' ? '' : step, prefix: parent.prefix && `${parent.prefix}:` };
 }

@@ -57,6 +57,11 @@ async function readTitle(
   refuseLive(original);
   const segmentDuration = fromSeconds(setting.job.segmentDuration);
   const timeline = await readTitleTimeline(manifest, original, { layout, skipPeriods, segmentDuration, diagnostics });
+  if (layout === 'sidecar' && timeline.positions.some((position) => position > 0)) {
+    const message =
+      "a sidecar counts from its period's start, as the standard says, but dash.js shows it at the wrong time in any period but the first; the other layouts are right in every player";
+    diagnostics.warn('dash-sidecar-periods', message);
+  }
   const place = placeTitle({ location, manifest, extension: '.mpd', titleBaseUrl }, setting);
   const textIsAbsolute = textBaseUrl !== undefined && !isRelative(textBaseUrl);
   const mpd = place.home === '' ? original : readMpd(relocate(original, place.home, textIsAbsolute, diagnostics));

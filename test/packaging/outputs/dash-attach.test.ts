@@ -1,0 +1,296 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { checkText, packageText, readText } from '../../../src/index.js';
+import { filesIn, fileWith, packaged, srt } from '../../support/jobs.js';
+import { readWithMp4box } from '../../support/mp4box.js';
+import {
+  attach,
+  CUES,
+  FOUR_SEGMENTS,
+  labelsIn,
+  mpd,
+  period,
+  subtitles,
+  template,
+  textSets,
+  timelinesIn,
+  titleWith,
+  validate,
+  video,
+  withoutTextSets,
+} from '../../support/mpd.js';
+import { describeNeeding } from '../../support/needs.js';
+
+const cuesOf = async (source: string, select?: string | number): Promise<unknown[]> =>
+  (await readText({ source, select })).cues.map(({ start, end, text }) => [start, end, text]);
+
+const lasting = (seconds: number, segments: string): string =>
+  mpd(period(video(segments)), `mediaPresentationDuration="PT${seconds}S"`);
+
+//  title      |one------|advert|two------|
+//  programme  |0        |4.004 |4.004    |8.008
+const TWO_SEGMENTS = template('timescale="30000" presentationTimeOffset="900000"', '<S t="900000" d="60060" r="1"/>');
+const WITH_ADVERT = mpd(
+  ['id="one" duration="PT4.004S"', 'id="advert" duration="PT3S"', 'duration="PT4.004S"']
+    .map((each) => period(video(TWO_SEGMENTS), each))
+    .join(''),
+  '',
+);
+
+describe("the title's edges", () => {
+  it.each([
+    ['a timeline at a 1001 rate', lasting(8.008, FOUR_SEGMENTS), '0+60060×4'],
+    ['a duration that is cut to tenths', lasting(8, FOUR_SEGMENTS), '0+60060×4'],
+    ['uneven segments', lasting(8, template('timescale="12800"', '<S d="10752"/><S d="91648"/>')), '0+10752×1 91648×1'],
+    ['numbers on a slow clock', lasting(9, template('duration="4"')), '0+4000×2 1000×1'],
+    [
+      'video that stops early',
+      lasting(14, template('timescale="1000"', '<S d="3000" r="2"/>')),
+      '0+3000×3 4000×1 1000×1',
+    ],
+    [
+      'a first segment that starts before the period',
+      lasting(8, template('timescale="1000" presentationTimeOffset="1000"', '<S t="0" d="3000" r="2"/>')),
+      '0+2000×1 3000×2',
+    ],
+    [
+      'a clock that counts from 1970',
+      lasting(
+        8,
+        template(
+          'timescale="10000000" presentationTimeOffset="17000000000000001"',
+          '<S t="17000000000000001" d="40000001" r="1"/>',
+        ),
+      ),
+      '0+40000001×2',
+    ],
+  ])('are followed for %s', async (_, manifest, timeline) => {
+    const { text, file } = await attach(titleWith(manifest));
+    expect(timelinesIn(text)).toEqual([timeline]);
+    expect(await cuesOf(file)).toEqual(CUES);
+  });
+
+  it('are those of the video, not of the audio or a trick-play set before it', async () => {
+    const other = template('duration="1"');
+    const sets = [
+      video(other).replaceAll('video', 'audio'),
+      video(other, '<EssentialProperty schemeIdUri="trick"/>'),
+      video(),
+    ];
+    const { text, report } = await attach(titleWith(mpd(period(sets.join('')))));
+    expect(timelinesIn(text)).toEqual(['0+60060×4']);
+    expect(report.tracks[0]!.htd.segments.map(({ end }) => end)).toEqual([2.002, 4.004, 6.006, 8.008]);
+  });
+
+  it.each(['wvtt', 'stpp'] as const)('delay %s by as much as the first frame is late', async (codec) => {
+    const { text, file } = await attach(
+      titleWith(lasting(8, template('timescale="1000"', '<S t="80" d="4000" r="1"/>'))),
+      { codecs: [codec] },
+    );
+    const parts = ['init.mp4', '1.m4s'].map((name) => readFileSync(path.join(file, `../text/de/${codec}`, name)));
+    const { samples } = readWithMp4box(...parts).tracks[0]!;
+    expect(timelinesIn(text)).toEqual(['80+4000×2']);
+    if (codec === 'wvtt') expect(samples.map(({ start }) => start)).toEqual([0.08, 1.08, 2.58, 3.08]);
+    else expect(samples[0]!.data.toString()).toContain('begin="00:00:01.080"');
+    expect(await cuesOf(file)).toEqual(CUES);
+  });
+
+  it('give way to even ones in the number layout, with a warning', async () => {
+    const uneven = lasting(9, template('timescale="1000"', '<S d="1000"/><S d="8000"/>'));
+    const { text, codes, file } = await attach(titleWith(uneven), { layout: 'number' });
+    expect([/duration="(\d+)" init/.exec(text)?.[1], codes]).toEqual(['4000', ['dash-edges-uneven']]);
+    expect(filesIn(path.join(file, '../text/de/wvtt'))).toHaveLength(4);
+  });
+
+  it('are joined by a last numbered segment where the stated duration implies one', async () => {
+    const { file } = await attach(titleWith(lasting(8.03, FOUR_SEGMENTS)), { layout: 'number' });
+    expect(filesIn(path.join(file, '../text/de/wvtt'))).toContain('5.m4s');
+  });
+});
+
+describe('periods', () => {
+  it('carry one clock, which stands still in an advert', async () => {
+    const { text, report } = await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] });
+    expect(text.split('<Period').map((each) => textSets(each).length)).toEqual([0, 1, 0, 1]);
+    expect(timelinesIn(text)).toEqual(['0+60060×2', '120120+60060×2']);
+    expect(textSets(text)[1]).toMatch(/presentationTimeOffset="120120" .* startNumber="3"/);
+    expect(report.outputs[0]!.periods).toEqual([
+      { period: 'one', start: 0, end: 4.004 },
+      { period: '#3', start: 4.004, end: 8.008 },
+    ]);
+  });
+
+  it.each(['timeline', 'number', 'single-file', 'sidecar'] as const)(
+    'are joined again on reading, in the %s layout',
+    async (layout) => {
+      const { file } = await attach(titleWith(WITH_ADVERT), { layout, codecs: ['wvtt', 'stpp'], skipPeriods: ['#2'] });
+      expect([await cuesOf(file, 1), await cuesOf(file, 2)]).toEqual([CUES, CUES]);
+      expect((await checkText(file)).findings.filter(({ track }) => track !== undefined)).toEqual([]);
+    },
+  );
+
+  it("each get a sidecar that counts from the period's start", async () => {
+    const { file, codes } = await attach(titleWith(WITH_ADVERT), { layout: 'sidecar', skipPeriods: ['advert'] });
+    const second = readFileSync(path.join(file, '../text/de/wvtt/period-2/track.vtt'), 'utf8');
+    expect(second.match(/.*-->.*/g)).toEqual(['00:00:00.000 --> 00:00:00.996', '00:00:02.496 --> 00:00:03.496']);
+    expect(codes).toEqual(['dash-sidecar-periods']);
+  });
+
+  it('lose the track when a later job skips them', async () => {
+    const title = titleWith(WITH_ADVERT);
+    expect(textSets((await attach(title)).text)).toHaveLength(3);
+    const { text } = await attach(title, { skipPeriods: ['advert'] });
+    expect(text).toBe((await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] })).text);
+  });
+
+  it("override a template of the period's own, and list segments below its list", async () => {
+    const inherited = template('timescale="1000" duration="2002" presentationTimeOffset="7" startNumber="9"');
+    const { text } = await attach(titleWith(mpd(period(inherited + video('')))));
+    expect(textSets(text)[0]).toMatch(/presentationTimeOffset="0" .* startNumber="1"/);
+    const list = `<SegmentList duration="5"/>${video('<SegmentList><SegmentURL media="a"/><SegmentURL media="b"/></SegmentList>')}`;
+    const listed = await attach(titleWith(mpd(period(list))));
+    expect(listed.text).toContain('<SegmentURL media="text/de/wvtt/2.m4s"/>');
+    expect(await cuesOf(listed.file)).toEqual(CUES);
+  });
+});
+
+describe('the rest of the manifest', () => {
+  const odd = mpd(
+    period(
+      video(
+        FOUR_SEGMENTS,
+        `\n      <!-- </AdaptationSet> é --><ContentProtection  schemeIdUri='urn:x' xmlns:c="c"><c:pssh><![CDATA[A<]]></c:pssh></ContentProtection>`,
+      ),
+    ),
+  );
+
+  it.each([
+    [
+      'CRLF, tabs and a byte-order mark',
+      `\uFEFF${odd.replaceAll('\n', '\r\n').replaceAll('  ', '\t')}`,
+      '\r\n\t\t\t<Label>',
+    ],
+    ['one line', odd.replace(/\n */g, ''), '/><Label>'],
+    ['a namespace prefix', odd.replace('xmlns=', 'xmlns:d=').replace(/<(\/?)([A-Z])/g, '<$1d:$2'), '\n      <d:Label>'],
+  ])('stays as it was, with %s', async (_, manifest, label) => {
+    const { text } = await attach(titleWith(manifest));
+    expect(withoutTextSets(text)).toBe(manifest);
+    expect(text).toContain(label);
+  });
+
+  it.each([
+    ['latin1', odd.replace('"1.0"', '"1.0" encoding="ISO-8859-1"'), '&#26085;&#26412;&#35486;'],
+    ['utf16le', `\uFEFF${odd}`, '日本語'],
+  ] as const)('keeps its encoding, %s', async (encoding, manifest, label) => {
+    const { file } = await attach(titleWith(Buffer.from(manifest, encoding)), { inputs: [subtitles('film.ja.srt')] });
+    const text = readFileSync(file, encoding);
+    expect([withoutTextSets(text), labelsIn(text)]).toEqual([manifest, [label]]);
+  });
+});
+
+describe('attaching again', () => {
+  it('gives the same bytes, and keeps the order of the tracks', async () => {
+    const title = titleWith();
+    await attach(title);
+    const { text } = await attach(title, { inputs: [subtitles('film.fr.srt')] });
+    expect(labelsIn(text)).toEqual(['Deutsch', 'Français']);
+    expect((await attach(title)).text).toBe(text);
+  });
+
+  it('replaces the track in every codec, and says which it no longer has', async () => {
+    const title = titleWith();
+    await attach(title, { codecs: ['wvtt', 'stpp'] });
+    const { text, codes } = await attach(title, { inputs: [{ source: fileWith('film.de.srt', srt([1, 2, 'New'])) }] });
+    expect([labelsIn(text), codes, await cuesOf(title)]).toEqual([
+      ['Deutsch'],
+      ['dash-codec-dropped'],
+      [[1, 2, 'New']],
+    ]);
+  });
+
+  it("keeps someone else's track of the same language, label and folder", async () => {
+    const foreign = `\n    <AdaptationSet lang="de" mimeType="text/vtt"><Label>Deutsch</Label><Representation id="t" bandwidth="1"><BaseURL>text/de/wvtt/track.vtt</BaseURL></Representation></AdaptationSet>`;
+    const title = titleWith(mpd(period(video() + foreign)));
+    const { text } = await attach(title, { layout: 'sidecar' });
+    expect(labelsIn(text)).toEqual(['Deutsch', 'Deutsch 2']);
+    expect(filesIn(path.dirname(title))).not.toContain('text/de/wvtt/track.vtt');
+    expect((await attach(title, { layout: 'sidecar' })).text).toBe(text);
+  });
+
+  it('adds to a presentation that cuepack made', async () => {
+    const { out } = await packaged({ inputs: [subtitles()], duration: 9 });
+    const { text } = await attach(path.join(out, 'manifest.mpd'), { inputs: [subtitles('film.fr.srt'), subtitles()] });
+    expect([labelsIn(text), timelinesIn(text)]).toEqual([['Deutsch', 'Français'], Array(2).fill('0+4000×2 1000×1')]);
+  });
+
+  it.each(['title', 'other'])('loses no track and no file when jobs run at once into the %s folder', async (folder) => {
+    const title = titleWith();
+    const outDir = path.join(title, '../..', folder);
+    const labels = ['Deutsch', 'Kommentar', 'Leicht', 'Lieder'];
+    const input = (label: string) => ({ source: fileWith('film.de.srt', srt([1, 2, label])), label });
+    await Promise.all(labels.map((label) => attach(title, { outDir, inputs: [input(label)] })));
+    const file = path.join(outDir, 'film.mpd');
+    const listed = labelsIn(readFileSync(file, 'utf8'));
+    expect(listed.toSorted()).toEqual(labels);
+    for (const [index, label] of listed.entries()) expect(await cuesOf(file, index + 1)).toEqual([[1, 2, label]]);
+  });
+
+  it('leaves a manifest alone that was repackaged while the job ran', async () => {
+    const title = titleWith();
+    const changed = lasting(20, template('duration="5"'));
+    const onProgress = (done: number): void => void (done > 0.9 && writeFileSync(title, changed));
+    const job = packageText(
+      { inputs: [subtitles()], outputs: [{ type: 'dash', attach: title }] },
+      { outDir: path.dirname(title), onProgress },
+    );
+    await expect(job).rejects.toMatchObject({ code: 'manifest-changed', retryable: true });
+    expect(readFileSync(title, 'utf8')).toBe(changed);
+  });
+});
+
+describe('refusals', () => {
+  const remote = '<Period id="ad" xmlns:x="http://www.w3.org/1999/xlink" x:href="ad.xml"/>';
+
+  it.each([
+    ['manifest-live', mpd(period(), 'type="dynamic"'), {}, /live manifest/],
+    ['dash-period-not-found', WITH_ADVERT, { skipPeriods: ['ad'] }, /there is: one, advert, #3/],
+    ['dash-no-programme', mpd(), { skipPeriods: ['#1'] }, /no period is left/],
+    ['dash-period-unusable', mpd(remote + period()), {}, /period ad is fetched from elsewhere/],
+    ['dash-layout-conflict', mpd(period(FOUR_SEGMENTS + video(''))), { layout: 'number' as const }, /use timeline/],
+    ['limit-duration', lasting(700_000, template('duration="100000"')), {}, /168 hours/],
+    ['mpd-invalid', mpd(period(video(template('duration="2"'))), ''), {}, /how long period #1 lasts/],
+    ['mpd-invalid', '#EXTM3U\n', {}, /HLS playlist/],
+    ['xml-invalid', mpd().slice(0, 300), {}, /not well-formed/],
+    [
+      'source-not-found',
+      mpd(period(video('<BaseURL>v.mp4</BaseURL><SegmentBase indexRange="0-9"/>'))),
+      {},
+      /no such file/,
+    ],
+  ])('%s names the cause and writes nothing', async (code, manifest, output, message) => {
+    const title = titleWith(manifest);
+    const expected = {
+      code,
+      message: expect.stringMatching(message) as string,
+      input: expect.stringMatching(/film\.mpd|v\.mp4/) as string,
+    };
+    await expect(attach(title, output)).rejects.toMatchObject(expected);
+    expect([filesIn(path.dirname(title)), readFileSync(title, 'utf8')]).toEqual([['film.mpd'], manifest]);
+  });
+
+  it('do not include a remote period that is skipped', async () => {
+    const { text } = await attach(titleWith(mpd(remote + period())), { skipPeriods: ['ad'] });
+    expect(timelinesIn(text)).toEqual(['0+60060×4']);
+  });
+});
+
+describeNeeding(['corpus', 'xmllint'], 'an attached manifest', () => {
+  it('is still valid, with the text before what must follow the sets', async () => {
+    const title = titleWith(mpd(`<BaseURL>https://cdn/a/</BaseURL>${period(`${video()}<Subset contains="1"/>`)}`));
+    for (const folder of ['other', 'title']) {
+      const { file } = await attach(title, { outDir: path.join(title, '../..', folder) });
+      expect(() => validate(file)).not.toThrow();
+    }
+  });
+});
