@@ -35,6 +35,7 @@ export async function startApi(service: Service): Promise<Part> {
     },
   });
   addHttpHooks(adapter.getInstance(), service);
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest declares its plain options as a class.
   const app = await NestFactory.create<NestFastifyApplication>(ApiModule.over(service), adapter, {
     logger: false,
     bodyParser: false,
