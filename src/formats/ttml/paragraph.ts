@@ -35,12 +35,12 @@ export function paragraphAttributes({ lines, placement }: Cue): string {
   return text;
 }
 
-/** Whether XML's usual handling of white space would change the line. */
+/** Whether the usual handling of white space would change the line. Shaka Player's also drops a span of one space. */
 function hasSignificantSpace(line: Line): boolean {
   let afterSpace = true;
   for (const { text } of line) {
     if (text === '') continue;
-    if ((afterSpace && text.startsWith(' ')) || text.includes('  ') || text.includes('\t')) return true;
+    if (text === ' ' || (afterSpace && text.startsWith(' ')) || text.includes('  ') || text.includes('\t')) return true;
     afterSpace = text.endsWith(' ');
   }
   return afterSpace && line.length > 0;
@@ -70,7 +70,8 @@ function span(run: Run, agents: ReadonlyMap<string, string>): string {
   if (run.fontScale !== undefined) attributes += ` tts:fontSize="${percent(run.fontScale)}"`;
   if (run.language && /^[a-z]{1,8}(?:-[a-z\d]{1,8})*$/i.test(run.language)) attributes += ` xml:lang="${run.language}"`;
   if (run.voice) attributes += ` ttm:agent="${agents.get(run.voice) ?? ''}"`;
-  if (!run.ruby) return `<span${attributes}>${escapeText(run.text)}</span>`;
+  // Shaka Player's XML parser drops text that is only spaces, unless one of them is a reference.
+  if (!run.ruby) return `<span${attributes}>${escapeText(run.text).replace(/^ (?= *$)/, '&#32;')}</span>`;
   const [base, annotation] = [escapeText(run.text), escapeText(run.ruby)];
   return `<span${attributes} tts:ruby="container"><span tts:ruby="base">${base}</span><span style="boxed" tts:ruby="text">${annotation}</span></span>`;
 }

@@ -43,6 +43,11 @@ describe('TTML from cues', () => {
     expect(warningCodes(context.diagnostics)).toEqual([]);
   });
 
+  it('preserves a lone space between styles, which Shaka Player would drop', () => {
+    const spaced = cue(0, 1, '', { lines: [[{ text: 'a', italic: true }, { text: ' ' }, { text: 'b', bold: true }]] });
+    expect(writeTtml(track([spaced]), new Diagnostics())).toMatch(/<p [^>]*xml:space="preserve".*>&#32;</);
+  });
+
   it('warns once of each thing that it cannot say', () => {
     const diagnostics = new Diagnostics();
     const lossy = cue(0, 1, '', {
