@@ -27,16 +27,16 @@ export function climbFrom(base: string): string | undefined {
 /**
  * The manifest as it must read in another folder, from which `home` leads to the title's own. The way back goes into
  * each AdaptationSet and not into the MPD, since new sets would inherit it there. For the same reason the BaseURLs of
- * the MPD and its periods move down into the sets if they lead somewhere from which no relative URL returns, unless
- * `textIsAbsolute`.
+ * the MPD and its periods move down into the sets if they lead somewhere from which no relative URL returns. That does
+ * not matter outside `relativeText`: the positions of the periods that will get text with relative URLs.
  */
-export function relocate(mpd: Mpd, home: string, textIsAbsolute: boolean, diagnostics: Diagnostics): Buffer {
+export function relocate(mpd: Mpd, home: string, relativeText: ReadonlySet<number>, diagnostics: Diagnostics): Buffer {
   const top = basesBelow(mpd, mpd.root, [{ reference: '', attributes: '' }]);
   const periods = mpd.periods.map((period) => ({ period, bases: basesBelow(mpd, period.element, top) }));
-  const stays = (bases: readonly Base[]): boolean =>
+  const stays = ({ bases }: { bases: readonly Base[] }, position: number): boolean =>
     (bases.length === 1 && bases.every(({ reference }) => climbFrom(reference) !== undefined)) ||
-    (textIsAbsolute && bases.every(({ reference }) => joinReferences(home, reference) === reference));
-  const moveDown = !periods.every(({ bases }) => stays(bases));
+    (!relativeText.has(position) && bases.every(({ reference }) => joinReferences(home, reference) === reference));
+  const moveDown = !periods.every(stays);
   const upper = moveDown ? [mpd.root, ...mpd.periods.map(({ element }) => element)] : [];
   if (moveDown) {
     const message =

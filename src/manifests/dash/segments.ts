@@ -65,8 +65,25 @@ export function refuseTooMany(count: number, element: XmlElement): void {
   throw new CuepackError('limit-segments', message, { line: element.line });
 }
 
+/** A few bytes imply a whole track's segments, so a small manifest of many tracks could otherwise take hours. */
+const MOST_IN_A_MANIFEST = 40 * LIMITS.segmentsPerTrack;
+const listedSoFar = new WeakMap<ByteSource, number>();
+
 /** Reads nothing but a `sidx`, and that only where the manifest does not list the segments itself. */
 export async function listSegments(manifest: ByteSource, period: Period, track: Representation): Promise<Segments> {
+  const before = listedSoFar.get(manifest) ?? 0;
+  if (before >= MOST_IN_A_MANIFEST) {
+    const message = `the limit is ${MOST_IN_A_MANIFEST} segments in a manifest`;
+    throw new CuepackError('limit-segments', message, { line: track.element.line });
+  }
+  // Charged first, since a track that is refused may have cost as much as the longest.
+  listedSoFar.set(manifest, before + LIMITS.segmentsPerTrack);
+  const segments = await segmentsOf(manifest, period, track);
+  listedSoFar.set(manifest, before + segments.count);
+  return segments;
+}
+
+async function segmentsOf(manifest: ByteSource, period: Period, track: Representation): Promise<Segments> {
   const levels = track.segmentInformation;
   const nearest = levels[0] ?? track.element;
   const information = new Inherited(

@@ -115,7 +115,7 @@ describe('an MPD as an input', () => {
         for (const use of [readText, checkText, inspect]) await use(file).catch(allowClear);
         await attach(file, { inputs: [subtitles('film.fr.srt')] }).catch(allowClear);
       }),
-      { seed: 5, numRuns: Number(process.env.RUNS ?? 60) },
+      { seed: 5, numRuns: 60 },
     );
   });
 });

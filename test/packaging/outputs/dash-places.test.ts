@@ -86,6 +86,15 @@ describe('BaseURL', () => {
     }
   });
 
+  it('of an advert on another host is no reason to move anything, or to warn', async () => {
+    const advert = period(base('https://adverts/') + video(), 'id="ad" duration="PT1S"');
+    const title = titleWith(mpd(advert + period(video(), 'duration="PT8.008S"'), ''));
+    for (const outDir of [scratchFolder(), undefined]) {
+      const { text, codes } = await attach(title, { outDir, skipPeriods: ['ad'] });
+      expect([text.includes(advert), codes]).toEqual([true, []]);
+    }
+  });
+
   it('leads to titleBaseUrl, as do remote elements', async () => {
     const remote = `<Period id="ad" xmlns:x="http://www.w3.org/1999/xlink" x:href='ad.xml'/>`;
     const output = { outDir: scratchFolder(), titleBaseUrl: 'https://cdn/film', skipPeriods: ['ad'] };

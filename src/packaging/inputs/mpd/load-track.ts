@@ -36,7 +36,8 @@ export async function loadTrack(
   // A period that cuepack left without its track was named as not being programme time.
   const periods = track.identity === undefined ? mpd.periods : track.appearances.map(({ period }) => period);
   const windows = await presentation.windowsOf(periods, diagnostics);
-  const end = [...windows.values()].at(-1)?.end ?? ZERO;
+  const last = periods.at(-1);
+  const end = (last && windows.get(last)?.end) ?? ZERO;
   if (end > LONGEST_PROGRAMME) refuseLive(mpd);
 
   const appearances: LoadedAppearance[] = [];

@@ -1,6 +1,9 @@
+import { asBuffer } from '../../../bytes/reader.js';
 import { readWhole } from '../../../bytes/source.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { readSubtitles } from '../../../formats/readers.js';
+import { decodeText } from '../../../formats/text/decode.js';
+import { readWebVtt } from '../../../formats/webvtt/read.js';
 import { shiftCue, type Cue } from '../../../model/cue.js';
 import { blaming, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
@@ -32,12 +35,7 @@ export async function loadTextPieces(
   for await (const { source, start: from = 0, end = source.size } of files.from(0)) {
     const diagnostics = context.diagnostics.about(source.name);
     const subtitles = await blaming(source.name, async () =>
-      readSubtitles((await readWhole(source)).subarray(from, end), {
-        ...context,
-        source,
-        diagnostics,
-        select: undefined,
-      }),
+      readPiece((await readWhole(source)).subarray(from, end), { ...context, source, diagnostics, select: undefined }),
     );
     if ((count += subtitles.cues.length) > LIMITS.cuesPerFile) {
       throw context.diagnostics.error('limit-cues', `the limit is ${LIMITS.cuesPerFile} cues in a track`);
@@ -51,6 +49,12 @@ export async function loadTextPieces(
     });
   }
   return pieces;
+}
+
+/** WebVTT that serves HLS too has an X-TIMESTAMP-MAP, which means nothing in DASH. */
+async function readPiece(data: Uint8Array, context: ReadContext): Promise<Subtitles> {
+  if (!asBuffer(data).subarray(0, 9).includes('WEBVTT')) return readSubtitles(data, context);
+  return readWebVtt(await decodeText(data, context), context, { applyTimestampMap: false });
 }
 
 export function joinTextPieces(pieces: readonly TextPiece[], diagnostics: Diagnostics): Subtitles {

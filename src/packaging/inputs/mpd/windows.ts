@@ -17,6 +17,7 @@ export interface PeriodWindow extends Interval {
 /** An open manifest, with what has been learnt about its periods. */
 export class Presentation {
   private readonly clocks = new Map<Period, Pick<PeriodClock, 'lead' | 'length'>>();
+  private ofAllPeriods?: Map<Period, PeriodWindow>;
 
   constructor(
     readonly source: ByteSource,
@@ -25,6 +26,7 @@ export class Presentation {
 
   /** Lays `periods` end to end, from the first frame of the first. */
   async windowsOf(periods: readonly Period[], diagnostics: Diagnostics): Promise<Map<Period, PeriodWindow>> {
+    if (periods === this.mpd.periods && this.ofAllPeriods) return this.ofAllPeriods;
     const windows = new Map<Period, PeriodWindow>();
     let start = ZERO;
     for (const period of periods) {
@@ -34,6 +36,7 @@ export class Presentation {
       windows.set(period, { start, end: add(start, length), shift: subtract(start, lead), ...neighbours });
       start = add(start, length);
     }
+    if (periods === this.mpd.periods) this.ofAllPeriods = windows;
     return windows;
   }
 

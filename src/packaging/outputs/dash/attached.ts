@@ -28,7 +28,8 @@ export async function openAttached(location: string, options: DashOptions, setti
   const manifest = await setting.sources.open(location);
   const title = await blaming(manifest.name, () => readTitle(location, manifest, options, setting));
   const { place, mpd, timeline } = title;
-  const ways = new Map(mpd.periods.map((period) => [period.base, wayToOutput(period, title, options)]));
+  const content = timeline.positions.flatMap((position) => mpd.periods[position] ?? []);
+  const ways = new Map(content.map((period) => [period.base, wayToOutput(period, title, options)]));
   return {
     // The text covers the whole title, whatever the job's duration: a player may end playback where a track ends.
     programme: { duration: planEnd(timeline.plan), plan: timeline.plan },
@@ -59,12 +60,12 @@ async function readTitle(
   const timeline = await readTitleTimeline(manifest, original, { layout, skipPeriods, segmentDuration, diagnostics });
   if (layout === 'sidecar' && timeline.positions.some((position) => position > 0)) {
     const message =
-      "a sidecar counts from its period's start, as the standard says, but dash.js shows it at the wrong time in any period but the first; the other layouts are right in every player";
+      "a sidecar counts from its period's start, as the standard says, but dash.js shows it at the wrong time in any period but the first; prefer another layout";
     diagnostics.warn('dash-sidecar-periods', message);
   }
   const place = placeTitle({ location, manifest, extension: '.mpd', titleBaseUrl }, setting);
-  const textIsAbsolute = textBaseUrl !== undefined && !isRelative(textBaseUrl);
-  const mpd = place.home === '' ? original : readMpd(relocate(original, place.home, textIsAbsolute, diagnostics));
+  const relativeText = new Set(isRelative(textBaseUrl ?? '') ? timeline.positions : []);
+  const mpd = place.home === '' ? original : readMpd(relocate(original, place.home, relativeText, diagnostics));
   return { manifest, place, mpd, timeline, diagnostics };
 }
 
