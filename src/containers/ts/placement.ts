@@ -46,10 +46,14 @@ interface Bounded extends Placed {
 function inOrder(packets: readonly TextPacket[], room: Room, wanted: (packet: TextPacket) => number): Bounded[] {
   const segments = room.cuts.map(({ segment }) => segment);
   const slots = room.cuts.map(({ slot }) => slot);
+  const reached = new Map<PacketWriter, number>();
   const bounded = packets.map((packet) => {
     const slot = wanted(packet);
     const own = lastAtMost(segments, packet.message.segment);
-    const cut = packet.carriage === 'teletext' ? Math.max(own, lastAtMost(slots, slot - 1)) : own;
+    const byTime = packet.carriage === 'teletext' ? lastAtMost(slots, slot - 1) : own;
+    // The packets of a PID never go back to an earlier piece.
+    const cut = Math.max(own, byTime, reached.get(packet.writer) ?? own);
+    reached.set(packet.writer, cut);
     const end = slots[cut + 1] ?? room.end;
     return { packet, slot, first: Math.max(room.first, (slots[cut] ?? -1) + 1), end, lastChance: end };
   });
@@ -67,12 +71,14 @@ export function placeByAdding(packets: readonly TextPacket[], room: Room): Place
   const wanted = ({ carriage, earliest, target, message }: TextPacket): number => {
     const { slot, slots, time, duration } = arrivals.intervalAt(target);
     const added = company.get(slot) ?? 0;
-    const fraction = (at: number): number => (duration > 0 ? (at - time) / duration : 0);
-    const inTime = slot + Math.floor(fraction(target) * (slots + added)) - added;
+    const fraction = duration > 0 ? (target - time) / duration : 0;
+    const inTime = slot + Math.floor(fraction * (slots + added)) - added;
     if (inTime > slot) return inTime;
     const before = arrivals.intervalAt(time - 1).time;
-    const tooSoon = carriage === 'teletext' ? message.time - before > TELETEXT_REACH : earliest > before;
-    return tooSoon ? slot + 1 : slot;
+    // Just after this PCR is not soon enough, so just before it is the place, unless that is too soon.
+    if (carriage !== 'teletext') return earliest > before ? slot + 1 : slot;
+    const late = time + (duration * (1 + added)) / (slots + added) - message.time;
+    return message.time - before > TELETEXT_REACH && late <= TELETEXT_LATE ? slot + 1 : slot;
   };
   let previous = 0;
   return inOrder(packets, room, wanted).map(({ packet, slot, first, end }) => {

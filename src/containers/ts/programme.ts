@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../bytes/source.js';
 import { Diagnostics } from '../../model/diagnostics.js';
-import { flicks, type Flicks } from '../../model/time.js';
+import { flicks, later, subtract, ZERO, type Flicks } from '../../model/time.js';
 import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
 import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
@@ -91,10 +91,10 @@ export async function probeProgramme(
     endSlot: scan.endSlot,
     discontinuities: scan.bases.discontinuities,
     timed: scan.frames > 0,
-    originPts: ptsAt({ anchors }, flicks(0), 0),
+    originPts: ptsAt({ anchors }, ZERO, 0),
     duration,
     textFrom,
-    preroll: flicks(Math.max(0, -textFrom)),
+    preroll: later(ZERO, subtract(ZERO, textFrom)),
     keyFrames: scan.kind === 'video' ? entryPoints.map(({ time }) => time) : [],
     entryPoints,
     anchors,
@@ -127,7 +127,7 @@ export async function firstTimestamp(source: ByteSource): Promise<number | undef
     scan.push(run);
     if (scan.frames >= FRAMES_TO_FIND_THE_FIRST) break;
   }
-  return scan.frames === 0 ? undefined : ptsAt(scan.finish(), flicks(0), 0);
+  return scan.frames === 0 ? undefined : ptsAt(scan.finish(), ZERO, 0);
 }
 
 type Anchored = Pick<TsProgramme, 'anchors'>;

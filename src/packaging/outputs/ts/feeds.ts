@@ -128,7 +128,7 @@ const latePage = ({ time, late }: ArrivedPage): HtdViolation => ({
 });
 
 function warnOfEarlyPages(pages: readonly ArrivedPage[], { diagnostics }: PreparedTrack): void {
-  const early = pages.filter(({ late }) => -late > TELETEXT_EARLY);
+  const early = pages.filter(({ late }) => late + TELETEXT_EARLY < 0);
   if (early.length === 0) return;
   const { time, late } = early.reduce((worst, page) => (page.late < worst.late ? page : worst));
   const message =

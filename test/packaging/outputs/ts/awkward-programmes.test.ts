@@ -193,6 +193,15 @@ describe('room for the text', () => {
     await expectSound(result);
   });
 
+  it('is found in time between PCRs that are a second apart', async () => {
+    const { report } = await into(
+      built({ seconds: 0.2, clock: (frame) => 10 + frame }).bytes,
+      { carriage: 'teletext' },
+      [[1.55, 2.6, 'One']],
+    );
+    expect(violationsIn(report)).toEqual([]);
+  });
+
   it('is a warning where a PMT that has grown finds none', async () => {
     const tables = tablesWith(() => pmt({ info: tagged(0x80, 'ab'.repeat(150)) }));
     const result = await into(built({ tables, after: (out, frame) => frame < 10 && out.nulls(4) }).bytes);
