@@ -78,6 +78,9 @@ export interface AssembledSample {
   readonly duration: number;
 }
 
+/** Whether a sample's text ends with these fragments of it, although `missingBytes` of the sample did not come. */
+export type TextEndTest = (text: readonly FragmentUnit[], missingBytes: number) => boolean;
+
 /** Collects the fragments of one sample, in any order, with repeats, numbered from 0 or from 1. */
 export class FragmentAssembler {
   private readonly fragments = new Map<number, FragmentUnit>();
@@ -104,16 +107,19 @@ export class FragmentAssembler {
 
   /**
    * The sample without its modifiers, where all its text is certainly there: the fragments run without a gap from the
-   * first to one of type 3, or to where only modifiers can be missing.
+   * first to one of type 3, or to where only modifiers can be missing. Where the numbers leave it open, `endsText` decides.
    */
-  textOnly(firstFragment: 0 | 1): AssembledSample | undefined {
-    return this.assemble((units) => {
+  textOnly(firstFragment: 0 | 1, endsText?: TextEndTest): AssembledSample | undefined {
+    return this.assemble((units, sampleBytes) => {
       const text = units.filter(({ type }) => type === TtuType.TextFragment);
       if (!text.every(({ number }, position) => number === firstFragment + position)) return undefined;
       const after = units[text.length];
       const gap = (after?.number ?? Infinity) - firstFragment - text.length;
       // One missing fragment before a type 4 can only be the type 3.
-      return gap === (after?.type === TtuType.FirstModifiers ? 0 : 1) ? text : undefined;
+      if (gap === (after?.type === TtuType.FirstModifiers ? 0 : 1)) return text;
+      if (after?.type === TtuType.FirstModifiers) return undefined;
+      const missingBytes = text.reduce((left, { body }) => left - body.length, sampleBytes);
+      return endsText?.(text, missingBytes) ? text : undefined;
     });
   }
 

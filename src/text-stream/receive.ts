@@ -6,6 +6,7 @@ import { CuepackError, type Diagnostics } from '../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../model/sample.js';
 import { add, FLICKS_PER_SECOND, formatClock, fromSeconds, fromTicks, type Flicks } from '../model/time.js';
 import type { IndexedDescription, TextConfig } from './config.js';
+import type { TextEndTest } from './fragments.js';
 import { StreamReceiver, type TimedChunk } from './receiver.js';
 import { LONGEST_DURATION } from './ttu.js';
 
@@ -19,6 +20,8 @@ const PTS_TICK = FLICKS_PER_SECOND / 90_000;
 export interface ReadStreamOptions {
   /** The number of a sample's first fragment, which tells whether text that lacks its modifiers is whole. */
   readonly firstFragment?: 0 | 1;
+  /** What the transport knows of where a sample's text ends. */
+  readonly endsText?: TextEndTest;
   /** Reads only the units of this content id (3GPP TS 26.430). */
   readonly contentId?: number;
   /** For samples and descriptions that are not tx3g: the codec's name, and how it stores a sample. */
@@ -68,7 +71,7 @@ export function readTextStream(
   config: TextConfig,
   chunks: Iterable<TimedChunk>,
   diagnostics: Diagnostics,
-  { firstFragment = 0, contentId, other }: ReadStreamOptions = {},
+  { firstFragment = 0, endsText, contentId, other }: ReadStreamOptions = {},
 ): StoredTrack {
   const receiver = new StreamReceiver(config, contentId);
   for (const chunk of chunks) receiver.receive(chunk);
@@ -84,7 +87,7 @@ export function readTextStream(
   let previousDuration = 0;
 
   receiver.samples.forEach((received, position, all) => {
-    const assembled = received.assembled ?? received.fragments?.textOnly(firstFragment);
+    const assembled = received.assembled ?? received.fragments?.textOnly(firstFragment, endsText);
     if (!received.assembled) {
       if (assembled)
         warn('ttu-modifiers-lost', received.time, 'a sample lacks modifier fragments; its text is kept unstyled');

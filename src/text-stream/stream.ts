@@ -21,6 +21,8 @@ const DEFAULT_UNIT_SIZE = 2048;
 
 export interface TextStreamOptions {
   readonly descriptions?: DescriptionCarriage;
+  /** In-band descriptions are repeated once in each period of this length. Default: in each segment. */
+  readonly describeEvery?: Flicks;
   /** Default: each sample's own. */
   readonly encoding?: 'utf-8' | 'utf-16';
   /** Default: the track's timescale. */
@@ -75,7 +77,7 @@ export const accessUnitBytes = (unit: AccessUnit): Uint8Array => writeTtus(units
 
 /** A tx3g track as a 3GPP text stream, cut at the edges of the plan for which it was encoded. */
 export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, options: TextStreamOptions = {}): TextStream {
-  const { encoding, durationClock = Math.min(encoded.timescale, LONGEST_DURATION) } = options;
+  const { encoding, describeEvery, durationClock = Math.min(encoded.timescale, LONGEST_DURATION) } = options;
   const descriptions = new DescriptionPlan(encoded.descriptions, options.descriptions ?? 'in-band');
   const lastTick = toTicks(plan.edges.at(-1) ?? ZERO, durationClock);
   const accessUnits: AccessUnit[] = [];
@@ -89,7 +91,7 @@ export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, option
     if (data !== previous) sample = encoding ? recode(toBareSample(data), encoding === 'utf-16') : toBareSample(data);
     previous = data;
     const duration = options.durations === 'until-next' && end < lastTick && !hasKaraoke(data) ? 0 : end - start;
-    const { index, send } = descriptions.use(description, segment);
+    const { index, send } = descriptions.use(description, describeEvery ? Math.floor(time / describeEvery) : segment);
     const sampleBytes = sample.body.length;
     let size = HEADER_BYTES[TtuType.WholeSample] + sampleBytes;
     let fragments: SampleUnit[] | undefined;

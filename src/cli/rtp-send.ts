@@ -1,0 +1,105 @@
+import { randomBytes, randomInt } from 'node:crypto';
+import path from 'node:path';
+import { z } from 'zod';
+import type { Sources } from '../bytes/source.js';
+import { SEQUENCE_WRAP, TIMESTAMP_WRAP } from '../containers/rtp/packet.js';
+import { describeSender, Sender, type Identity } from '../containers/rtp/sender.js';
+import { endpointName } from '../containers/rtp/session.js';
+import { writeSdp } from '../containers/rtp/write-sdp.js';
+import { Diagnostics } from '../model/diagnostics.js';
+import { formatClock, later, toSeconds } from '../model/time.js';
+import { encodeTrack, warnOfLosses } from '../packaging/codecs.js';
+import { jobSchema, parseWith } from '../packaging/job.js';
+import { rtpSettings } from '../packaging/outputs/rtp-options.js';
+import { packSessions, type TrackToSend } from '../packaging/outputs/rtp/pack-sessions.js';
+import { readTrack, type LoneTrack } from '../packaging/read-track.js';
+import { textStreamOptions } from '../packaging/stream-options.js';
+import { count } from '../packaging/wording.js';
+import { openDestination } from '../storage/destination.js';
+import { TRUSTED } from '../storage/policy.js';
+import { EXIT, usageError } from './exit-status.js';
+import type { InputFlags, JsonFlag } from './flags.js';
+import { inputsFrom } from './job-from-flags.js';
+import { printProblems } from './messages.js';
+import { checkedFlags, endpointFlag } from './rtp-flags.js';
+import { interruptible } from './rtp-interrupt.js';
+import { resolved, transmit } from './rtp-sockets.js';
+import { printable, printJson, say } from './terminal.js';
+
+const sendSettings = rtpSettings.extend({
+  speed: z.number().min(0.001).max(1e6).default(1),
+  delay: z.number().min(0).max(86_400).default(1),
+  ttl: z.int().min(0).max(255).default(1),
+  clock: textStreamOptions.shape.durationClock,
+  duration: jobSchema.shape.duration,
+});
+
+export interface SendFlags extends InputFlags, JsonFlag, z.input<typeof sendSettings> {
+  readonly to: string;
+  readonly sdp: string;
+}
+
+export async function run(files: string[], flags: SendFlags, sources: Sources): Promise<number> {
+  const settings = checkedFlags(sendSettings, flags);
+  if (flags.sdp === '-' && flags.json) throw usageError('--sdp - and --json both want standard output');
+  const { inputs } = parseWith(jobSchema.pick({ inputs: true }), { inputs: inputsFrom(files, flags) });
+  const to = await resolved(endpointFlag('--to', flags.to));
+  const diagnostics = new Diagnostics();
+  const prepare = async () => {
+    const tracks: LoneTrack[] = [];
+    for (const input of inputs) tracks.push(await readTrack(input, sources, diagnostics, settings));
+    const duration = tracks.map((each) => each.duration).reduce(later);
+    const textStream = { durationClock: settings.clock };
+    return { duration, sessions: await packSessions(tracks.map(toSend), { ...settings, to, duration, textStream }) };
+  };
+  const { duration, sessions } = await prepare().finally(() => {
+    printProblems(diagnostics.warnings, 'warning', 'the output of --json');
+  });
+
+  const senders = sessions.map((packed) => new Sender(packed, randomIdentity()));
+  const complete = await interruptible(async (signal) => {
+    await publishSdp(
+      flags.sdp,
+      writeSdp(
+        sessions.map(({ session }) => session),
+        settings.ttl,
+      ),
+    );
+    say(printable(`Wrote ${flags.sdp}; sending ${formatClock(duration)} to ${endpointName(to)}`));
+    return transmit(senders, { ...settings, signal });
+  });
+  const packets = senders.reduce((sum, sender) => sum + sender.packets, 0);
+  say(`${complete ? 'Sent' : 'Interrupted after'} ${count(packets, 'packet')}`);
+  if (flags.json) {
+    printJson({
+      schemaVersion: 1,
+      duration: toSeconds(duration),
+      complete,
+      outputs: [{ type: 'rtp', path: flags.sdp, sessions: senders.map(describeSender) }],
+      warnings: diagnostics.warnings,
+    });
+  }
+  return EXIT.done;
+}
+
+const toSend = ({ track, subtitles, diagnostics }: LoneTrack): TrackToSend => ({
+  track,
+  diagnostics,
+  encode(codec, plan) {
+    warnOfLosses(codec, track, subtitles.nativeOnly ?? [], diagnostics);
+    return encodeTrack(codec, track, plan, diagnostics, {});
+  },
+});
+
+/** The name is 96 random bits, as RFC 7022 advises. */
+const randomIdentity = (): Identity => ({
+  ssrc: randomInt(TIMESTAMP_WRAP),
+  firstSequence: randomInt(SEQUENCE_WRAP),
+  cname: randomBytes(12).toString('base64'),
+});
+
+/** The file appears whole, so a receiver may read it as soon as it is there. */
+async function publishSdp(file: string, sdp: string): Promise<void> {
+  if (file === '-') process.stdout.write(sdp);
+  else await (await openDestination(path.dirname(file), TRUSTED)).publish(path.basename(file), sdp);
+}

@@ -1,0 +1,60 @@
+import { placeInTime, type TimedPayload } from '../../../containers/rtp/programme-time.js';
+import type { Reception } from '../../../containers/rtp/receiver.js';
+import { endpointName, type Carriage } from '../../../containers/rtp/session.js';
+import { unitsIn } from '../../../containers/rtp/unpack-units.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { Diagnostics } from '../../../model/diagnostics.js';
+import { toSeconds } from '../../../model/time.js';
+import { ttuSize, type Ttu } from '../../../text-stream/ttu.js';
+import { summarise } from '../../cue-summary.js';
+import type { Description } from '../container.js';
+import { readRecording } from './recording.js';
+import { chooseSession, receivedTrack } from './tracks.js';
+
+export async function inspectRecording(context: ReadContext): Promise<Description> {
+  const all = await readRecording(context);
+  const sessions: Description[] = [];
+  for (const reception of context.select === undefined ? all : [chooseSession(all, context)]) {
+    sessions.push({
+      select: String(all.indexOf(reception) + 1),
+      ...(await describeSession(reception, context.diagnostics)),
+    });
+  }
+  return { format: 'rtp', sessions };
+}
+
+async function describeSession(reception: Reception, diagnostics: Diagnostics): Promise<Description> {
+  const { session, ssrc, packets, saidBye } = reception;
+  const { carriage, payloadType, clock, flows, own } = session;
+  const { payloads } = placeInTime(reception, new Diagnostics());
+  const track = payloads.length > 0 ? await receivedTrack(reception, diagnostics) : undefined;
+  return {
+    ...{ address: endpointName(session), payload: carriage.format, payloadType, clock, ssrc },
+    duration: own && toSeconds(own.duration),
+    parameters: describeCarriage(carriage),
+    ...{ flows, packets, saidBye },
+    payloads: payloads.map((payload) => describePayload(payload, carriage)),
+    cues: track?.subtitles.cues.map(summarise) ?? [],
+  };
+}
+
+function describeCarriage(carriage: Carriage): Description {
+  if (carriage.format === 'richmedia+xml') return Object.fromEntries(carriage.parameters);
+  const { width, height, scene, layer, descriptions } = carriage.config;
+  return {
+    ...{ width, height, x: scene?.x, y: scene?.y, layer: 0 - layer },
+    descriptions: descriptions.map(({ index, data }) => ({ index, bytes: data.length })),
+  };
+}
+
+const describePayload = (payload: TimedPayload, { format }: Carriage): Description => ({
+  time: toSeconds(payload.time),
+  marker: payload.marker,
+  bytes: payload.data.length,
+  ...(format !== 'richmedia+xml' && { ttus: unitsIn(payload).map(describeUnit) }),
+});
+
+function describeUnit(unit: Ttu): Description {
+  const { body, ...fields } = unit;
+  return { ...fields, bytes: ttuSize(unit) };
+}

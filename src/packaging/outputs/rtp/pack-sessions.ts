@@ -1,0 +1,68 @@
+import { packUnits } from '../../../containers/rtp/pack-units.js';
+import { RTP_HEADER_BYTES, TIMESTAMP_WRAP } from '../../../containers/rtp/packet.js';
+import type { PackedSession } from '../../../containers/rtp/schedule.js';
+import type { Endpoint } from '../../../containers/rtp/session.js';
+import { blaming, CuepackError } from '../../../model/diagnostics.js';
+import { fromTicks, toTicks, ZERO, type Flicks } from '../../../model/time.js';
+import type { SegmentPlan } from '../../../model/timeline.js';
+import type { TextStreamOptions } from '../../../text-stream/stream.js';
+import { planEnd } from '../../plan.js';
+import type { RtpSettings } from '../rtp-options.js';
+import { flowOf, streamOf, type PackedMedia, type Packing, type TrackToSend } from './packing.js';
+
+export type { TrackToSend } from './packing.js';
+
+/** RFC 4396's advice. At this rate the longest programme fits the timestamp. */
+const DEFAULT_CLOCK = 1000;
+
+export interface SessionSetting extends RtpSettings {
+  readonly to: Endpoint;
+  readonly duration: Flicks;
+  readonly textStream?: TextStreamOptions;
+  readonly progress?: (fraction: number) => void;
+}
+
+/** Every packet of every track, so that whatever cannot be sent is refused before anything is. */
+export async function packSessions(tracks: readonly TrackToSend[], setting: SessionSetting): Promise<PackedSession[]> {
+  const { to, mtu, payloadType, textStream } = setting;
+  const clock = textStream?.durationClock ?? DEFAULT_CLOCK;
+  const lastTick = toTicks(setting.duration, clock);
+  const plan: SegmentPlan = { edges: [ZERO, fromTicks(lastTick, clock)], timescale: clock };
+  const packing: Packing = {
+    plan,
+    room: mtu - RTP_HEADER_BYTES,
+    textStream: { ...textStream, descriptions: setting.descriptions ?? textStream?.descriptions ?? 'out-of-band' },
+  };
+  if (lastTick >= TIMESTAMP_WRAP) {
+    const hours = (TIMESTAMP_WRAP / clock / 3600).toFixed(1);
+    const message = `at ${clock} Hz the timestamp wraps after ${hours} hours, and a receiver that joins later has its times too early`;
+    tracks[0]?.diagnostics.warn('rtp-timestamp-wraps', message);
+  }
+
+  const media: PackedMedia[] = [];
+  for (const [position, each] of tracks.entries()) {
+    await blaming(each.track.input, async () => {
+      media.push(await packText(each, setting.payload, packing));
+    });
+    setting.progress?.((position + 1) / tracks.length);
+  }
+  if (to.port + 2 * media.length > 0x10000) {
+    throw new CuepackError(
+      'rtp-port-invalid',
+      `${media.length} sessions take two ports each, which do not fit from ${to.port} on`,
+    );
+  }
+  const own = { duration: planEnd(plan), mtu };
+  return media.map(({ carriage, flows, bundles }, at) => {
+    const port = to.port + 2 * at;
+    return { session: { host: to.host, port, rtcpPort: port + 1, payloadType, clock, carriage, flows, own }, bundles };
+  });
+}
+
+async function packText(text: TrackToSend, format: RtpSettings['payload'], packing: Packing): Promise<PackedMedia> {
+  const encoded = await text.encode('tx3g', packing.plan);
+  const { config, accessUnits } = streamOf(encoded, packing, format);
+  const firstFragment = format === 'mpeg4-generic' ? 0 : 1;
+  const bundles = packUnits(accessUnits, config.descriptions, { unitSize: packing.room, firstFragment });
+  return { carriage: { format, config }, flows: [flowOf(text.track)], bundles: [bundles] };
+}
