@@ -1,0 +1,8 @@
+// The least that Node can do to pass a file's bytes through itself. Arguments: the file and its copy.
+import { Buffer } from 'node:buffer';
+import { openSync, readSync, writeSync } from 'node:fs';
+import process from 'node:process';
+
+const [from, to] = [openSync(process.argv[2], 'r'), openSync(process.argv[3], 'w')];
+const buffer = Buffer.allocUnsafe(1 << 20);
+for (let size; (size = readSync(from, buffer)) > 0;) writeSync(to, buffer, 0, size);
