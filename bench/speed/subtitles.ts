@@ -50,8 +50,10 @@ const WRITERS = {
 
 export type Format = keyof typeof WRITERS;
 
+export const subtitleText = (format: Format, lines: readonly Line[]): string => WRITERS[format](lines);
+
 /** Writes `<stem>.<format>` and gives its path. */
 export function writeSubtitles(stem: string, format: Format, lines: readonly Line[]): string {
-  writeFileSync(`${stem}.${format}`, WRITERS[format](lines));
+  writeFileSync(`${stem}.${format}`, subtitleText(format, lines));
   return `${stem}.${format}`;
 }
