@@ -1,22 +1,19 @@
 /** What screens take to paint: from a TTML document, and from cues as they are written to IMSC. */
 import type { TimedElement, TtmlDocument } from '../../formats/ttml/document.js';
 import { BACKGROUND, FONT_FAMILY, FONT_SIZE } from '../../formats/ttml/house-style.js';
-import { isdAt, type Box } from '../../formats/ttml/isd.js';
+import { isdAt, isPresented, type Box } from '../../formats/ttml/isd.js';
 import type { PlacedCue } from '../../formats/ttml/layout.js';
 import { isVisible, regionArea } from '../../formats/ttml/values.js';
 import type { Run } from '../../model/cue.js';
 import type { PaintedText, Painting } from './model.js';
 
-/** Undefined where no region is presented (IMSC 1.2, 8.12.1.1). */
+/** Undefined where no region is presented. */
 export function documentPainting(document: TtmlDocument, time: number): Painting | undefined {
   const texts: PaintedText[] = [];
   let backgroundArea = 0;
-  let isPresented = false;
-  for (const { style, content } of isdAt(document, time)) {
+  const regions = isdAt(document, time).filter(isPresented);
+  for (const { style, content } of regions) {
     const { values, hasBackground } = style;
-    if (Number(values['tts:opacity']) === 0 || values['tts:visibility'] === 'hidden') continue;
-    if (content.length === 0 && !(hasBackground && values['tts:showBackground'] !== 'whenActive')) continue;
-    isPresented = true;
     const painted = new Set<TimedElement>();
     const noteBackgrounds = (innermost: Box): void => {
       for (let box: Box | undefined = innermost; box; box = box.parent) {
@@ -34,7 +31,7 @@ export function documentPainting(document: TtmlDocument, time: number): Painting
     const { width, height } = regionArea(values, document.canvas);
     backgroundArea += width * height * (painted.size + Number(hasBackground));
   }
-  return isPresented ? { backgroundArea, texts } : undefined;
+  return regions.length > 0 ? { backgroundArea, texts } : undefined;
 }
 
 /** The same as `documentPainting` gives for the IMSC that these cues become, without writing and parsing it. */

@@ -10,11 +10,9 @@ const CMAF_PROFILES = ['im1t', 'im1i', 'im2t', 'im2i'];
 /** TTML in MP4 (ISO/IEC 14496-30, 5): one sample for each segment, a document followed by its images and fonts. */
 export const encodeStpp: Encoder = (track, plan, diagnostics) => {
   const rendition = renderTtml(track, diagnostics);
-  const { profile, extent, resourceTypes } = rendition;
-  if (profile === undefined) {
-    const message =
-      'the document is outside the IMSC profiles (it has cell units, pixels without tts:extent, images with text, or ' +
-      'other styles that IMSC lacks); it is signalled as plain stpp.ttml, which players that need IMSC pass over';
+  const { profile, outside, extent, resourceTypes } = rendition;
+  if (outside !== undefined) {
+    const message = `the document is outside the IMSC profiles: ${outside}; it is signalled as plain stpp.ttml, which players that need IMSC pass over`;
     diagnostics.once('ttml-not-imsc', message);
   }
   return {

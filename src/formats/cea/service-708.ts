@@ -2,7 +2,7 @@ import { add, formatClock, fromMillis, later, type Flicks } from '../../model/ti
 import { ScreenLog } from '../grid/screen-log.js';
 import { LAST_COLUMN, Window708 } from './window-708.js';
 
-/** CEA-708, 7.1: the C0 and C1 code sets. */
+/** CEA-708's C0 and C1 code sets. */
 const Code = {
   Backspace: 0x08,
   FormFeed: 0x0c,

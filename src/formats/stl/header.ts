@@ -29,7 +29,7 @@ export function readHeader(data: Uint8Array): StlHeader {
   ) as StlHeader;
 }
 
-/** Appendix 3: European languages count up from 0x01, and the others down from 0x7F. */
+/** European languages count up from 0x01, and the others down from 0x7F. */
 const EUROPEAN =
   'sq br ca hr cy cs da de en es eo et eu fo fr fy ga gd gl is it se la lv lb lt hu mt nl no oc pl pt ro rm sr sk sl fi sv tr nl-BE wa';
 const OTHERS =

@@ -55,7 +55,7 @@ function reversed(data: Uint8Array): Uint8Array {
 }
 
 /**
- * A PES_data_field (EN 300 472, 4.3) that fills whole TS packets after a 45-byte PES header.
+ * A PES_data_field (EN 300 472) that fills whole TS packets after a 45-byte PES header.
  * The page's header goes a field ahead of its rows, which gives a decoder 20 ms to clear the page.
  */
 export function writeDataField(packets: readonly Packet[]): Uint8Array {

@@ -1,19 +1,21 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { FLICKS_PER_SECOND } from '../../model/time.js';
-import { frameNumber, nominalRate, type FrameRate } from '../../model/timecode.js';
-import type { Markup } from './markup.js';
+import { frameNumber, nominalRate, parseFrameRate, type FrameRate } from '../../model/timecode.js';
+import type { Attributes, Markup } from './markup.js';
 
 const CLOCK_TIME = /^(\d{1,9}):(\d\d):(\d\d)(?:[.,](\d+)|([:;])(\d{1,4})(?:\.(\d{1,4}))?)?$/;
 const OFFSET_TIME = /^(\d{1,20}(?:\.\d+)?)(h|ms|m|s|f|t|)$/;
 const SECONDS_PER_UNIT: Partial<Record<string, number>> = { h: 3600, m: 60, s: 1, ms: 0.001, '': 1 };
 const DEFAULT_RATE: FrameRate = { numerator: 30, denominator: 1 };
 
-/** Reads a document's time expressions under its timing parameters (TTML2, 7.2 and annex I). */
+/** Reads a document's time expressions under its timing parameters (TTML2, 7.2). */
 export class Clock {
   readonly rate: FrameRate;
   /** Whether any time was given in frames. */
   countsFrames = false;
   dropFrame = false;
+  /** The attributes that say a rate such as `29.97` as TTML does. */
+  readonly mendedRate: Attributes = {};
   private readonly base: string;
   private readonly dropMode: string;
   private readonly continuous: boolean;
@@ -24,7 +26,7 @@ export class Clock {
 
   constructor(
     tt: Markup,
-    givenRate: FrameRate | undefined,
+    private readonly givenRate: FrameRate | undefined,
     private readonly diagnostics: Diagnostics,
   ) {
     const invalid = (name: string, expected: string): Error => {
@@ -32,7 +34,7 @@ export class Clock {
       return diagnostics.error('ttml-parameter-invalid', message, { line: tt.line });
     };
     const numbers = (name: string, count: number): number[] => {
-      const parts = tt.attributes[name]?.trim().split(/[\s:/]+/);
+      const parts = { ...tt.attributes, ...this.mendedRate }[name]?.trim().split(/[\s:/]+/);
       if (!parts) return [];
       if (parts.length === count && parts.every((part) => /^0*[1-9]\d{0,11}$/.test(part))) return parts.map(Number);
       throw invalid(name, count === 1 ? 'a whole number above 0' : 'two whole numbers above 0');
@@ -47,6 +49,15 @@ export class Clock {
     this.base = choice('ttp:timeBase', ['media', 'smpte', 'clock']);
     this.dropMode = choice('ttp:dropMode', ['nonDrop', 'dropNTSC', 'dropPAL']);
     this.continuous = choice('ttp:markerMode', ['discontinuous', 'continuous']) === 'continuous';
+    const written = tt.attributes['ttp:frameRate']?.trim() ?? '';
+    const decimal = /^\d+\.\d+$/.test(written) ? parseFrameRate(written) : undefined;
+    if (decimal) {
+      const multiplier = decimal.denominator === 1001 ? '1000 1001' : undefined;
+      if (!multiplier && decimal.numerator % decimal.denominator !== 0) throw invalid('ttp:frameRate', 'a known rate');
+      this.mendedRate = { 'ttp:frameRate': String(nominalRate(decimal)), 'ttp:frameRateMultiplier': multiplier };
+      const message = `ttp:frameRate="${written}" is not a whole number, as TTML requires; it was read as the rate that it names`;
+      diagnostics.once('ttml-frame-rate-decimal', message, { line: tt.line });
+    }
     const [frames] = numbers('ttp:frameRate', 1);
     const [times = 1, over = 1] = numbers('ttp:frameRateMultiplier', 2);
     this.rateIsGuess = frames === undefined && !givenRate;
@@ -77,7 +88,14 @@ export class Clock {
     if (minutes > 59 || seconds > 60) return undefined;
     const whole = hours * 3600 + minutes * 60 + seconds;
     const [fraction, mark, frames, subFrames] = match.slice(4) as (string | undefined)[];
-    if (fraction !== undefined) return whole + Number(`0.${fraction}`);
+    if (fraction !== undefined) {
+      if (this.base === 'smpte' && this.dropMode === 'nonDrop' && this.rate.numerator % this.rate.denominator !== 0) {
+        const message =
+          'a time has a fraction where the time base wants frames; it was read as seconds, which run 0.1% faster than this time code';
+        this.diagnostics.once('ttml-time-not-timecode', message, { line });
+      }
+      return whole + Number(`0.${fraction}`);
+    }
     if (frames === undefined && this.base !== 'smpte') return whole;
 
     const count = Number(frames ?? 0) + Number(subFrames ?? 0) / this.subFrames;
@@ -108,6 +126,10 @@ export class Clock {
     if (this.rateIsGuess && !this.countsFrames) {
       const message = 'times count frames, but there is no ttp:frameRate; 30 is assumed unless a frame rate is given';
       this.diagnostics.once('frame-rate-assumed', message, { line });
+    }
+    const { givenRate: given, rate } = this;
+    if (given && !this.countsFrames && given.numerator * rate.denominator !== rate.numerator * given.denominator) {
+      this.diagnostics.once('frame-rate-ignored', "the document's own frame rate is used, not the one given", { line });
     }
     this.countsFrames = true;
     return (count * this.rate.denominator) / this.rate.numerator;

@@ -1,5 +1,6 @@
 import { subtree, type TtmlDocument } from './document.js';
 import type { Attributes } from './markup.js';
+import { isImscStyle } from './profile.js';
 import { fontsOf } from './resources.js';
 import { isVisible, parseColor } from './values.js';
 
@@ -40,6 +41,7 @@ export function nativeFeatures(document: TtmlDocument): string[] {
     for (const [name, value = ''] of Object.entries(styles)) {
       const entry = NATIVE_STYLES[name];
       if (entry && !entry[1].test(value)) features.add(entry[0]);
+      if (!entry && !isImscStyle(name)) features.add(`the style ${name}`);
     }
   }
   const regionStyles = document.regions.flatMap((region) => subtree(region)).map(({ styles }) => styles);

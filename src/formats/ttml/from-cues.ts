@@ -12,9 +12,10 @@ import { XML_DECLARATION } from './markup.js';
 import { NAMESPACES, TTML_NAMESPACE } from './namespaces.js';
 import { paragraphAttributes, paragraphContent, percent, warnOfLosses } from './paragraph.js';
 import { imageRegion, rootExtent, type Size } from './pictures.js';
-import { profileClaim, type Profile } from './profile.js';
+import { MIXED_CONTENT, NOT_PNG, profileClaim, type Conformance, type Profile } from './profile.js';
 import type { Rendition } from './rendition.js';
 import { ResourceList } from './resources.js';
+import { ALWAYS, boundsOf, intersection, type TimeSpan } from './spans.js';
 import { writeColor } from './values.js';
 
 const STYLING =
@@ -38,7 +39,7 @@ export function renderCues(track: TextTrack, diagnostics: Diagnostics): Renditio
   const placed = placeCues(track.cues);
   const found = survey(placed, diagnostics);
   const { agents, imageTypes, extent } = found;
-  const profile = chooseProfile(found);
+  const { profile, outside } = chooseProfile(found);
   const prefixes = [
     'ttp',
     'tts',
@@ -51,6 +52,7 @@ export function renderCues(track: TextTrack, diagnostics: Diagnostics): Renditio
     `${extent ? ` tts:extent="${extent.width}px ${extent.height}px"` : ''}>\n`;
   return {
     profile,
+    outside,
     namespaces: [TTML_NAMESPACE, ...prefixes.map((prefix) => NAMESPACES[prefix])],
     resourceTypes: [...imageTypes],
     extent,
@@ -61,7 +63,7 @@ export function renderCues(track: TextTrack, diagnostics: Diagnostics): Renditio
         diagnostics.once('feature-lost', 'the alternative text of images is not carried into stpp');
       }
       const opening = root(profile);
-      const writer = new DocumentWriter(found);
+      const writer = new DocumentWriter(found, boundsOf(plan));
       for (const { start, end, cues } of cuesBySegment(placed, plan)) {
         const resources = new ResourceList(false);
         yield { start, end, text: opening + writer.write(cues, resources), resources: resources.items };
@@ -97,9 +99,10 @@ function survey(placed: readonly PlacedCue[], diagnostics: Diagnostics): Survey 
   return found;
 }
 
-function chooseProfile({ imageTypes, hasText, hasRuby }: Survey): Profile | undefined {
-  if (imageTypes.size === 0) return hasRuby ? 'im2t' : 'im1t';
-  return !hasText && imageTypes.size === 1 && imageTypes.has('image/png') ? 'im1i' : undefined;
+function chooseProfile({ imageTypes, hasText, hasRuby }: Survey): Conformance {
+  if (imageTypes.size === 0) return { profile: hasRuby ? 'im2t' : 'im1t' };
+  if (hasText) return { outside: MIXED_CONTENT };
+  return imageTypes.size === 1 && imageTypes.has('image/png') ? { profile: 'im1i' } : { outside: NOT_PNG };
 }
 
 /** Writes all of a document after its opening tag. */
@@ -107,7 +110,10 @@ class DocumentWriter {
   private readonly regionTags = new Map<Region, string>();
   private last?: { cue: Cue; text: string };
 
-  constructor(private readonly track: Survey) {}
+  constructor(
+    private readonly track: Survey,
+    private readonly bounds: TimeSpan = ALWAYS,
+  ) {}
 
   write(cues: readonly PlacedCue[], resources: ResourceList): string {
     if (cues.length === 0) return '<body><div/></body>\n</tt>\n';
@@ -134,7 +140,7 @@ class DocumentWriter {
   /** All of a `p` after its identifier. A cue that crosses an edge is, as a rule, the last of one segment and the first of the next. */
   private paragraphRest(cue: Cue, region: Region): string {
     if (this.last?.cue !== cue) {
-      const attributes = `${times(cue)} region="${region.id}" style="text"${paragraphAttributes(cue)}`;
+      const attributes = `${times(cue, this.bounds)} region="${region.id}" style="text"${paragraphAttributes(cue)}`;
       this.last = { cue, text: `${attributes}>${paragraphContent(cue, this.track.agents)}</p>\n` };
     }
     return this.last.text;
@@ -159,7 +165,7 @@ class DocumentWriter {
     // Shaka Player draws any text in a `div` over its picture, so segments go without it.
     const alt =
       image.alt && resources.inline ? `<metadata><ittm:altText>${escapeText(image.alt)}</ittm:altText></metadata>` : '';
-    return `<div${times(time)} region="${id}" smpte:backgroundImage="${resources.background(image)}">${alt}</div>\n`;
+    return `<div${times(time, this.bounds)} region="${id}" smpte:backgroundImage="${resources.background(image)}">${alt}</div>\n`;
   }
 
   private agents(cues: readonly PlacedCue[]): string {
@@ -171,5 +177,7 @@ class DocumentWriter {
   }
 }
 
-const times = ({ start, end }: Interval): string =>
-  ` begin="${writeTime(toMicroseconds(start))}"${end === OPEN_END ? '' : ` end="${writeTime(toMicroseconds(end))}"`}`;
+function times(cue: Interval, bounds: TimeSpan): string {
+  const { begin, end } = intersection({ begin: cue.start, end: cue.end === OPEN_END ? Infinity : cue.end }, bounds);
+  return ` begin="${writeTime(toMicroseconds(begin))}"${end === Infinity ? '' : ` end="${writeTime(toMicroseconds(end))}"`}`;
+}

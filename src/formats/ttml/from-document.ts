@@ -8,15 +8,15 @@ import { ancestors, imageReference, type Block, type TimedElement, type TtmlDocu
 import { HeadWriter } from './head.js';
 import { tag, tokens, writeAttributes, writeMarkup, XML_DECLARATION, type Attributes } from './markup.js';
 import { TTML_NAMESPACE } from './namespaces.js';
-import { profileOf } from './profile.js';
+import { conformanceOf } from './profile.js';
 import type { Rendition } from './rendition.js';
 import { ResourceList } from './resources.js';
-import { ALWAYS, overlap, overlapping, type TimeSpan } from './spans.js';
+import { ALWAYS, boundsOf, overlap, overlapping, type TimeSpan } from './spans.js';
 
 const INLINE_CONTENT = new Set(['p', 'span', 'br']);
 
 export function renderDocument(document: TtmlDocument, track: TextTrack): Rendition {
-  const profile = profileOf(document);
+  const { profile, outside } = conformanceOf(document);
   const head = new HeadWriter(document);
   const own = document.attributes['xml:lang'];
   const keepsLanguage =
@@ -33,11 +33,11 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
   const write = (
     opening: string,
     window: TimeSpan,
-    limit: number,
+    bounds: TimeSpan,
     resources: ResourceList,
     isWhole: boolean,
   ): string => {
-    const writer = new ContentWriter(document, window, track.shift, limit, resources);
+    const writer = new ContentWriter(document, window, track.shift, bounds, resources);
     const body = writer.body();
     const regions = writer.regions();
     return `${opening}${head.write({ regions, styles: writer.styles, resources, isWhole, hasBody: body !== '' })}${body}</tt>\n`;
@@ -45,6 +45,7 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
   const { width, height } = document.canvas;
   return {
     profile,
+    outside,
     namespaces: [TTML_NAMESPACE, ...document.namespaces.values()],
     resourceTypes: [...new Set([...document.resources.values()].map(({ mediaType }) => mediaType))],
     ...(document.attributes['tts:extent']?.includes('px') && { extent: { width, height } }),
@@ -53,17 +54,17 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
       write(
         root(profile?.endsWith('t') ?? false),
         { begin: ZERO - track.shift, end: Infinity },
-        Infinity,
+        ALWAYS,
         new ResourceList(true),
         true,
       ),
     *segments(plan) {
       const opening = root(profile !== undefined);
-      const programmeEnd = plan.edges.at(-1) ?? Infinity;
+      const bounds = boundsOf(plan);
       for (const { start, end } of segmentsOf(plan)) {
         const resources = new ResourceList(false);
         const window = { begin: start - track.shift, end: end - track.shift };
-        yield { start, end, text: write(opening, window, programmeEnd, resources, false), resources: resources.items };
+        yield { start, end, text: write(opening, window, bounds, resources, false), resources: resources.items };
       }
     },
   };
@@ -84,8 +85,8 @@ class ContentWriter {
     private readonly document: TtmlDocument,
     private readonly window: TimeSpan,
     private readonly shift: number,
-    /** The track time at which everything ends. */
-    private readonly limit: number,
+    /** The track times to which everything is cut. */
+    private readonly bounds: TimeSpan,
     private readonly resources: ResourceList,
   ) {
     this.blocks = overlapping(document.blocks, window);
@@ -169,7 +170,8 @@ class ContentWriter {
 
   /** In microseconds of track time. */
   private onTrack({ begin, end }: TimeSpan): TimeSpan {
-    const place = (time: number): number => toMicroseconds(Math.min(Math.max(time + this.shift, 0), this.limit));
+    const place = (time: number): number =>
+      toMicroseconds(Math.min(Math.max(time + this.shift, this.bounds.begin), this.bounds.end));
     return { begin: place(begin), end: place(Math.max(begin, end)) };
   }
 }

@@ -58,6 +58,12 @@ export function isdAt(document: TtmlDocument, time: number): PresentedRegion[] {
   return [...regions.values()];
 }
 
+/** Whether anything of a region is drawn: IMSC's "presented region". */
+export function isPresented({ style: { values, hasBackground }, content }: PresentedRegion): boolean {
+  if (Number(values['tts:opacity']) === 0 || values['tts:visibility'] === 'hidden') return false;
+  return content.length > 0 || (hasBackground && values['tts:showBackground'] !== 'whenActive');
+}
+
 /** Lays a block out in a region; undefined when nothing of it is there at `time`. */
 export function present(
   block: Block,

@@ -2,6 +2,7 @@
 import { lineText, type Area, type Cue, type Placement } from '../../model/cue.js';
 import type { Interval } from '../../model/time.js';
 import { BANDS, FONT_SIZE } from './house-style.js';
+import { areasOverlap, MOST_REGIONS } from './region-rules.js';
 
 export interface Region {
   readonly id: string;
@@ -17,7 +18,6 @@ export interface PlacedCue extends Interval {
   readonly isDisplaced: boolean;
 }
 
-const MOST_REGIONS = 4;
 const LINE_HEIGHT = 1.25;
 /** A generous guess at the width of a letter, in ems; ideographs take a whole one. */
 const LETTER_WIDTH = 0.55;
@@ -122,10 +122,5 @@ function onGrid({ left, top, width, height }: Area): Area {
   return { left: x / 1e4, top: y / 1e4, width: (right - x) / 1e4, height: (bottom - y) / 1e4 };
 }
 
-function collide(first: Region, second: Region): boolean {
-  if (first === second) return false;
-  const [a, b] = [first.area, second.area];
-  const across = Math.min(a.left + a.width, b.left + b.width) - Math.max(a.left, b.left);
-  const down = Math.min(a.top + a.height, b.top + b.height) - Math.max(a.top, b.top);
-  return across > 1e-9 && down > 1e-9;
-}
+const collide = (first: Region, second: Region): boolean =>
+  first !== second && areasOverlap(first.area, second.area, 1e-9);

@@ -1,6 +1,7 @@
 import { escapeAttribute, escapeText } from '../xml/escape.js';
 import { XML_NAMESPACE, XMLNS_NAMESPACE, type XmlElement, type XmlName } from '../xml/tree.js';
 import { currentNamespace, NAMESPACES, TTML_NAMESPACE } from './namespaces.js';
+import { respell } from './spelling.js';
 
 export type Attributes = Record<string, string | undefined>;
 
@@ -34,7 +35,7 @@ export function toMarkup(root: XmlElement): { tt: Markup; namespaces: Map<string
       prefix = current === TTML_NAMESPACE ? '' : `${chosen}:`;
       prefixes.set(namespace, prefix);
     }
-    return prefix + name;
+    return respell(prefix + name);
   }
 
   function rename(element: XmlElement): Markup {

@@ -65,7 +65,7 @@ export function parseTtml(text: string, diagnostics: Diagnostics, frameRate?: Fr
   const resources = new Map<string, Resource>();
   const document: TtmlDocument = {
     format: 'ttml',
-    attributes: inMediaTime(tt.attributes),
+    attributes: inMediaTime({ ...tt.attributes, ...clock.mendedRate }),
     namespaces,
     head: head && without(head, (element) => NOT_KEPT.has(element.name)),
     canvas: canvasOf(tt, sheet.used, diagnostics),
@@ -91,7 +91,7 @@ export function parseTtml(text: string, diagnostics: Diagnostics, frameRate?: Fr
 
 function checkRoot(root: XmlElement, diagnostics: Diagnostics): XmlElement {
   const { name, namespace, line } = root;
-  if (name === 'tt' && (namespace === '' || currentNamespace(namespace) === TTML_NAMESPACE)) return root;
+  if (name.toLowerCase() === 'tt' && (namespace === '' || currentNamespace(namespace) === TTML_NAMESPACE)) return root;
   const found = name === 'tt' ? `in the namespace ${namespace}` : `<${name}>`;
   const message = `the root element is ${found}, and that of TTML is <tt> in ${TTML_NAMESPACE}`;
   throw diagnostics.error('ttml-root-invalid', message, { line });

@@ -1,6 +1,7 @@
-import { subtree, type TtmlDocument } from './document.js';
+import { subtree, type Block, type TtmlDocument } from './document.js';
 import { descendants, textOf } from './markup.js';
 import { TTML_NAMESPACE } from './namespaces.js';
+import { regionFault } from './region-rules.js';
 import { fontsOf } from './resources.js';
 
 /** A code of the W3C's TTML profile registry: IMSC 1.0.1 (1), 1.1 (2), 1.2 (3) or 1.3 (4), text or image. */
@@ -17,6 +18,9 @@ export function profileClaim(profile: Profile): string {
     : ` ttp:contentProfiles="${TTML_NAMESPACE}/profile/imsc1.${edition}/${kind}"`;
 }
 
+/** Whether a style is one of IMSC's, or in another's namespace. */
+export const isImscStyle = (name: string): boolean => !name.startsWith('tts:') || editionOf(name) !== -1;
+
 /** The styles that each edition of IMSC adds, from 1.0.1 on. */
 const STYLES_BY_EDITION = [
   'backgroundColor color direction display displayAlign extent fontFamily fontSize fontStyle fontWeight lineHeight ' +
@@ -27,18 +31,56 @@ const STYLES_BY_EDITION = [
   'fontVariant',
 ].map((names) => new Set(names.split(' ').map((name) => `tts:${name}`)));
 
-/**
- * The earliest IMSC profile that has every feature of the document, and is no earlier than the one that it claims.
- * Undefined where no IMSC profile has them all.
- */
-export function profileOf(document: TtmlDocument): Profile | undefined {
+/** The earliest IMSC profile that has every feature of a document and is no earlier than the one it claims, or why none has. */
+export type Conformance =
+  | { readonly profile: Profile; readonly outside?: undefined }
+  | { readonly profile?: undefined; readonly outside: string };
+
+export function conformanceOf(document: TtmlDocument): Conformance {
   const images = document.blocks.filter((block) => block.image !== undefined);
-  const claims = claimsOf(document);
-  const edition = Math.max(editionNeeded(document), Number(/imsc1\.([1-3])\//.exec(claims)?.[1] ?? 0));
-  if (images.length === 0) return TEXT_PROFILES[edition];
-  const isAllPng = images.every(({ image = '' }) => document.resources.get(image)?.mediaType === 'image/png');
-  if (images.length < document.blocks.length || !isAllPng || edition === Infinity) return undefined;
-  return edition > 0 || images.some(({ element }) => element.name === 'image') ? 'im2i' : 'im1i';
+  const outside =
+    imageFault(document, images) ?? styleFault(document) ?? contentFault(document) ?? regionFault(document);
+  if (outside !== undefined) return { outside };
+  const edition = Math.max(editionNeeded(document), Number(/imsc1\.([1-3])\//.exec(claimsOf(document))?.[1] ?? 0));
+  if (images.length === 0) return { profile: TEXT_PROFILES[edition] ?? 'im4t' };
+  return { profile: edition > 0 || images.some(({ element }) => element.name === 'image') ? 'im2i' : 'im1i' };
+}
+
+export const MIXED_CONTENT = 'it has both images and text';
+export const NOT_PNG = 'it has images that are not PNG';
+
+function imageFault({ blocks, resources }: TtmlDocument, images: readonly Block[]): string | undefined {
+  if (images.length > 0 && images.length < blocks.length) return MIXED_CONTENT;
+  return images.every(({ image = '' }) => resources.get(image)?.mediaType === 'image/png') ? undefined : NOT_PNG;
+}
+
+/** Font names are left out, since they could be taken for lengths. */
+const stylesOf = ({ usedStyles }: TtmlDocument): [name: string, value: string][] =>
+  usedStyles.flatMap((styles) =>
+    Object.entries(styles).flatMap(([name, value = '']): [string, string][] =>
+      name.startsWith('tts:') && name !== 'tts:fontFamily' ? [[name, value]] : [],
+    ),
+  );
+
+const editionOf = (style: string): number => STYLES_BY_EDITION.findIndex((names) => names.has(style));
+
+function styleFault(document: TtmlDocument): string | undefined {
+  for (const [name, value] of stylesOf(document)) {
+    if (editionOf(name) === -1) return `IMSC has no ${name}`;
+    if (/\dc\b/.test(value.replace(/#\w+/g, ''))) return `${name} is in cells`;
+    if (name === 'tts:fontSize' && new Set(value.split(' ')).size > 1) return `${name} stretches the letters`;
+    if (/\dpx/.test(value) && !document.attributes['tts:extent']?.includes('px'))
+      return `${name} is in pixels, and <tt> has no tts:extent`;
+  }
+  return undefined;
+}
+
+function contentFault({ body }: TtmlDocument): string | undefined {
+  for (const { name, attributes } of body ? subtree(body) : []) {
+    if (name !== 'set' && attributes['tts:origin']) return `a <${name}> is placed by tts:origin and not by a region`;
+    if (attributes.condition !== undefined) return 'IMSC has no conditions';
+  }
+  return undefined;
 }
 
 function claimsOf({ attributes, head }: TtmlDocument): string {
@@ -47,22 +89,10 @@ function claimsOf({ attributes, head }: TtmlDocument): string {
 }
 
 function editionNeeded(document: TtmlDocument): number {
-  const { attributes, usedStyles, initialStyles, head, body } = document;
+  const { attributes, initialStyles, head } = document;
   const isTtml2 = Object.keys(initialStyles).length > 0 || attributes['ttp:displayAspectRatio'] !== undefined;
-  let edition = fontsOf(head).length > 0 ? 2 : Number(isTtml2);
-  for (const styles of usedStyles) {
-    for (const [name, value = ''] of Object.entries(styles)) {
-      if (!name.startsWith('tts:') || name === 'tts:fontFamily') continue;
-      const added = STYLES_BY_EDITION.findIndex((names) => names.has(name));
-      // IMSC has no cell units, no anamorphic font sizes, and pixels only in a root container of known size.
-      const isBarred =
-        /\dc\b/.test(value.replace(/#\w+/g, '')) ||
-        (name === 'tts:fontSize' && new Set(value.split(' ')).size > 1) ||
-        (/\dpx/.test(value) && !attributes['tts:extent']?.includes('px'));
-      if (added === -1 || isBarred) return Infinity;
-      edition = Math.max(edition, added, Number(/\dr[wh]\b/.test(value)));
-    }
-  }
-  const isPlacedInline = body && subtree(body).some(({ name, attributes: own }) => name !== 'set' && own['tts:origin']);
-  return isPlacedInline ? Infinity : edition;
+  return stylesOf(document).reduce(
+    (edition, [name, value]) => Math.max(edition, editionOf(name), Number(/\dr[wh]\b/.test(value))),
+    fontsOf(head).length > 0 ? 2 : Number(isTtml2),
+  );
 }

@@ -9,10 +9,14 @@ import { subtree, type TimedElement, type TtmlDocument } from './document.js';
 import { forcedShare, nativeFeatures } from './features.js';
 import { tokens } from './markup.js';
 import { parseTtml, type ParsedTtml, type WantedResource } from './parse.js';
+import { hull, isEmpty, overlap, type TimeSpan } from './spans.js';
+import { quote } from './timing.js';
 import { CueMaker } from './to-cues.js';
 
 /** All of one document's images and fonts are held in memory. */
 const RESOURCE_BYTES = 16 * LIMITS.subtitleFileBytes;
+/** How many of a document's languages are compared with each other. */
+const MOST_LANGUAGES = 100;
 
 /** Reads TTML of any profile: IMSC, EBU-TT, EBU-TT-D, SMPTE-TT and the DFXP drafts. */
 export async function readTtml(text: string, context: ReadContext): Promise<Subtitles> {
@@ -23,6 +27,7 @@ export async function readTtml(text: string, context: ReadContext): Promise<Subt
   const maker = new CueMaker();
   const { cues, lost } = makeCues(parsed, maker, diagnostics);
   maker.finish();
+  warnOfTranslations(document, diagnostics);
   const language = document.attributes['xml:lang']?.trim();
   const role = roleOf(document);
   return {
@@ -50,9 +55,11 @@ export function makeCues(parsed: ParsedTtml, maker: CueMaker, diagnostics: Diagn
   const explained = new Set(unshown.map(({ element }) => element));
   for (const block of document.blocks) {
     const made = maker.cuesOf(document, block);
-    if (made.length === 0 && !explained.has(block.element))
-      neverShown(block.element, 'it is blank or hidden, or lies within an element of another region');
     for (const cue of made) cues.push(cue);
+    if (explained.has(block.element)) continue;
+    if (made.length === 0)
+      neverShown(block.element, 'it is blank or hidden, or lies within an element of another region');
+    else warnOfUnshownParts(block.element, maker.shown, diagnostics);
   }
   for (const { element, cause } of unshown) {
     const { begin, line } = element;
@@ -70,6 +77,33 @@ export function makeCues(parsed: ParsedTtml, maker: CueMaker, diagnostics: Diagn
     }
   }
   return { cues, lost };
+}
+
+/** The usual cause is a span with the programme's times in a paragraph that has them too, so that the two add up. */
+function warnOfUnshownParts(paragraph: TimedElement, shown: ReadonlySet<TimedElement>, diagnostics: Diagnostics): void {
+  for (const element of subtree(paragraph)) {
+    const text = shown.has(element) ? '' : element.children.filter((child) => typeof child === 'string').join(' ');
+    if (!/\S/.test(text)) continue;
+    const why = isEmpty(element)
+      ? "it lasts no time within its parent, from whose begin a span's times count"
+      : 'it is hidden, or is in another region than its parent';
+    diagnostics.warn('ttml-never-shown', `the text ${quote(text)} is never shown: ${why}`, { line: element.line });
+  }
+}
+
+/** Some DFXP files hold every translation, a `div` for each, for the player to choose from. */
+function warnOfTranslations({ blocks, attributes }: TtmlDocument, diagnostics: Diagnostics): void {
+  const spans = new Map<string, TimeSpan>();
+  for (const block of blocks) {
+    const language = (block.element.parent?.language ?? attributes['xml:lang'] ?? '').toLowerCase();
+    const other = spans.has(language) ? undefined : [...spans].find(([, span]) => overlap(span, block));
+    if (other) {
+      const message = `divisions in "${other[0]}" and in "${language}" cover the same time, and all are shown; give each translation as a file of its own`;
+      diagnostics.warn('ttml-several-languages', message, { line: block.element.line });
+      return;
+    }
+    if (spans.size < MOST_LANGUAGES) spans.set(language, hull(spans.get(language), block) ?? block);
+  }
 }
 
 const wordsOf = (element: TimedElement): string =>
@@ -117,10 +151,13 @@ function roleOf(document: TtmlDocument): Role | undefined {
     : undefined;
 }
 
-/** A start of programme after the last subtitle would leave nothing, so it cannot be meant. */
+/** A start of programme after the last subtitle would leave nothing, so it cannot be meant. One after most is flagged. */
 function isPlausible(start: number, cues: readonly Cue[], context: ReadContext): boolean {
-  if (context.programmeStartGiven || cues.length === 0 || cues.some((cue) => cue.end > start)) return true;
-  const message = `the start of programme, ${formatClock(flicks(start))}, is after every subtitle; ignored. Give the programme start to override it`;
+  const before = cues.filter((cue) => cue.end <= start).length;
+  const isAfterAll = before > 0 && before === cues.length;
+  if (context.programmeStartGiven || (!isAfterAll && (before <= 1 || before <= cues.length / 2))) return true;
+  const what = isAfterAll ? 'every subtitle; ignored' : `${before} of the ${cues.length} subtitles`;
+  const message = `the start of programme, ${formatClock(flicks(start))}, is after ${what}. Give the programme start to override it`;
   context.diagnostics.warn('programme-start-implausible', message);
-  return false;
+  return !isAfterAll;
 }

@@ -16,7 +16,9 @@ export interface SegmentDocument extends Interval {
 /** A track as TTML. */
 export interface Rendition {
   /** That of the segments. */
-  readonly profile: Profile | undefined;
+  readonly profile?: Profile;
+  /** Where there is no profile, why. */
+  readonly outside?: string;
   readonly namespaces: readonly string[];
   /** The media types of its images and fonts. */
   readonly resourceTypes: readonly string[];

@@ -1,3 +1,5 @@
+import type { SegmentPlan } from '../../model/timeline.js';
+
 /** From `begin` up to, but not including, `end`, in flicks. `end` is `Infinity` where it is indefinite. */
 export interface TimeSpan {
   readonly begin: number;
@@ -5,6 +7,9 @@ export interface TimeSpan {
 }
 
 export const ALWAYS: TimeSpan = { begin: 0, end: Infinity };
+
+/** From a plan's first edge to its last. Text is cut to this, since not every player cuts it to its sample. */
+export const boundsOf = ({ edges }: SegmentPlan): TimeSpan => ({ begin: edges[0] ?? 0, end: edges.at(-1) ?? Infinity });
 
 export const isEmpty = (span: TimeSpan): boolean => span.end <= span.begin;
 

@@ -2,6 +2,7 @@ import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Clock } from './clock.js';
 import { imageReference, type TimedElement } from './document.js';
 import { descendants, textOf, type Markup } from './markup.js';
+import { PLAIN_ATTRIBUTES, spanForHtml } from './spelling.js';
 import { takeId, type StyleSheet } from './style-sheet.js';
 
 interface Draft extends TimedElement {
@@ -54,7 +55,7 @@ export class TimingResolver {
     takeId(markup);
     const styles = this.sheet.specified(markup);
     const attributes: Markup['attributes'] = {};
-    for (const name in markup.attributes) if (!TIMING_ATTRIBUTES.has(name)) attributes[name] = markup.attributes[name];
+    for (const name in markup.attributes) if (this.keeps(markup, name)) attributes[name] = markup.attributes[name];
     const space = attributes['xml:space'] ?? (parent ? undefined : this.tt.attributes['xml:space']);
     const element: Draft = {
       name: markup.name,
@@ -82,6 +83,18 @@ export class TimingResolver {
       this.faultyEnds.set(element, times.end);
     }
     return element;
+  }
+
+  /** Times are written anew. An attribute that TTML lacks, such as `start`, would make the output invalid. */
+  private keeps({ name: element, attributes, line }: Markup, name: string): boolean {
+    if (attributes[name] === undefined || TIMING_ATTRIBUTES.has(name)) return false;
+    if (name === 'condition') {
+      const message = 'conditions are not evaluated: cues show their content whatever they say';
+      this.diagnostics.once('ttml-condition-ignored', message, { line });
+    }
+    if (name.includes(':') || PLAIN_ATTRIBUTES.has(name)) return true;
+    this.diagnostics.once('ttml-attribute-unknown', `<${element}> has no attribute ${name} in TTML; ignored`, { line });
+    return false;
   }
 
   /** Returns when the last of them ends, which is a container's implicit end. */
@@ -115,8 +128,17 @@ export class TimingResolver {
   /** Paragraphs straight in the body are invalid, but common and clear in meaning: they get the `div` that they lack. */
   private contentOf(markup: Markup): (Markup | string)[] {
     const { name, children, attributes, line } = markup;
+    if (name === 'p' || name === 'span') return children.map((child) => this.inTtml(child));
     if (name !== 'body' || !children.some((child) => typeof child !== 'string' && child.name === 'p')) return children;
     return [{ name: 'div', attributes: { timeContainer: attributes.timeContainer }, children, line }];
+  }
+
+  private inTtml(child: Markup | string): Markup | string {
+    const span = typeof child === 'string' || child.name === 'span' ? undefined : spanForHtml(child);
+    if (!span) return child;
+    const message = "HTML's style tags, such as <i>, are not TTML; they were read as spans";
+    this.diagnostics.once('ttml-html-tag', message, { line: span.line });
+    return span;
   }
 
   private passOver(text: string, parent: Markup, code = 'ttml-text-misplaced'): void {
@@ -190,4 +212,5 @@ function clip(element: Draft, parentEnd: number): void {
   for (const child of element.children) if (typeof child !== 'string') clip(child, element.end);
 }
 
-const quote = (text: string): string => JSON.stringify(text.trim().slice(0, 200).replace(/\s+/g, ' ').slice(0, 40));
+export const quote = (text: string): string =>
+  JSON.stringify(text.trim().slice(0, 200).replace(/\s+/g, ' ').slice(0, 40));

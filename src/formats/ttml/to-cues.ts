@@ -34,7 +34,11 @@ export class CueMaker {
   private readonly placements = new WeakMap<ComputedStyle, Placement | undefined>();
   private readonly voices = new WeakMap<TtmlDocument, Map<string | undefined, string>>();
 
+  /** The elements whose own text is in the cues that were made last. */
+  readonly shown = new Set<TimedElement>();
+
   cuesOf(document: TtmlDocument, block: Block): Cue[] {
+    this.shown.clear();
     const cues: Mutable<Cue>[] = [];
     const times = timesWithin(influences(block, block), block);
     const id = block.element.attributes['xml:id'];
@@ -93,9 +97,11 @@ export class CueMaker {
     let last: { look: Look; element: TimedElement; container?: Box } | undefined;
     for (const { text, box, annotation } of fragments) {
       const { style, element } = box;
-      if (annotation || style.values['tts:ruby'] === 'delimiter') continue;
       if (style.values['tts:visibility'] === 'hidden' && element.name !== 'br') continue;
+      this.shown.add(element);
       const container = annotations.size > 0 ? rubyContainer(box) : undefined;
+      // Ruby text without a base is shown as ordinary text.
+      if ((annotation && container && annotations.has(container)) || style.values['tts:ruby'] === 'delimiter') continue;
       const look = this.lookOf(style);
       const size = Math.round(style.fontSize * 1e6) / 1e6;
       for (const [index, part] of text.split('\n').entries()) {
@@ -180,9 +186,12 @@ function rubyContainer(box: Box | undefined): Box | undefined {
 /** The annotation of each ruby container. Where there are two, on either side of the base, they are joined. */
 function rubyTexts(fragments: readonly Fragment[]): Map<Box, string> {
   const texts = new Map<Box, string>();
+  if (!fragments.some(({ annotation }) => annotation)) return texts;
+  const based = new Set(fragments.filter(({ annotation }) => !annotation).map(({ box }) => rubyContainer(box)));
   for (const { annotation, text } of fragments) {
     const container = rubyContainer(annotation);
-    if (container) texts.set(container, (texts.get(container) ?? '') + text.replaceAll('\n', ' '));
+    if (container && based.has(container))
+      texts.set(container, (texts.get(container) ?? '') + text.replaceAll('\n', ' '));
   }
   return texts;
 }

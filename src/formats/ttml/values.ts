@@ -1,7 +1,7 @@
 import { rgba, type Area, type Rgba } from '../../model/cue.js';
 import { tokens, type Attributes } from './markup.js';
 
-/** TTML2, 10.3.22. */
+/** TTML2's `<named-color>`. */
 const NAMED_COLORS = new Map(
   Object.entries({
     transparent: 0x00000000,
@@ -101,7 +101,7 @@ export function regionArea(styles: Attributes, canvas: Canvas): Area {
 
 type EdgeOffset = [edge: string, distance: string | undefined];
 
-/** The horizontal and vertical parts of a `<position>` of one to four words (TTML2, 10.3.34). */
+/** The horizontal and vertical parts of a TTML2 `<position>` of one to four words. */
 function splitPosition(words: readonly string[]): Partial<Record<Axis, EdgeOffset>> {
   if (words.length === 0) return {};
   const parts: EdgeOffset[] = [];

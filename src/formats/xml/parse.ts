@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
+import { excerpt, lineAt } from '../text/scan.js';
 import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
 
 export * from './tree.js';
@@ -17,6 +18,10 @@ interface OpenElement extends XmlElement {
  */
 export function parseXml(text: string): XmlElement {
   const skipped = Math.max(text.search(/\S/), 0);
+  if (/[^<]/.test(text.charAt(skipped)) && text.includes('<')) {
+    const message = `not well-formed XML: ${excerpt(text.slice(skipped, text.indexOf('<')).trim())} stands before the first tag; remove it`;
+    throw new CuepackError('xml-invalid', message, { line: lineAt(text, skipped) });
+  }
   const parser = new SaxesParser({ xmlns: true });
   parser.line += text.slice(0, skipped).match(/\r\n?|\n/g)?.length ?? 0;
   const position = (): number => skipped + parser.position;

@@ -47,6 +47,33 @@ describe('encodeStpp', () => {
     expect(readWithImsc(text!).getMediaTimeEvents()).toEqual([0, 8]);
   });
 
+  it.each([
+    ['cues', () => Promise.resolve(track([cue(1, 20, 'A')]))],
+    ['paragraphs', () => native(ttml('<p begin="1s" end="20s">A<span begin="4s">B</span></p>'))],
+  ])('cuts %s to the first and last edges of the plan', async (_, source) => {
+    const [text] = documents(storedStpp(await source(), edges(6, 8, 10)));
+    expect(readWithImsc(text!).getMediaTimeEvents().filter(Boolean)).toEqual([6, 10]);
+  });
+
+  const region = (id: string, origin: string, more = ''): string =>
+    `<region xml:id="${id}" tts:origin="${origin}" tts:extent="50% 10%" ${more}/>`;
+  const inRegions = (ids: string[], step = 0): string =>
+    ids.map((id, index) => `<p region="${id}" begin="${1 + index * step}s" dur="1s">a</p>`).join('');
+  const five = ['a', 'b', 'c', 'd', 'e'];
+  it.each([
+    [region('a', '0% 0%') + region('b', '0% 5%'), inRegions(['a', 'b']), '"a" and "b" overlap at 00:00:01.000'],
+    [region('a', '0% 0%', 'tts:backgroundColor="red"') + region('b', '0% 5%'), inRegions(['b']), '"a" and "b" overlap'],
+    [region('a', '60% 0%'), inRegions(['a']), '"a" reaches outside the picture'],
+    [five.map((id, index) => region(id, `0% ${index}0%`)).join(''), inRegions(five), '5 regions are shown at once'],
+    [five.map((id) => region(id, '0% 0%')).join(''), inRegions(five, 1), undefined],
+    [region('a', '0% 0%') + region('b', '0% 10%') + region('unused', '90% 0%'), inRegions(['a', 'b']), undefined],
+  ])("claims IMSC only where the regions keep IMSC's rules (%#)", async (regions, content, fault) => {
+    const diagnostics = new Diagnostics();
+    const source = await native(ttml(content, { head: `<layout>${regions}</layout>` }));
+    expect(encodeStpp(source, edges(0, 8), diagnostics).codecs).toBe(fault ? 'stpp.ttml' : 'stpp.ttml.im1t');
+    expect(diagnostics.warnings.map(({ message }) => message)).toEqual(fault ? [expect.stringContaining(fault)] : []);
+  });
+
   it("leaves a paragraph's notes out, since Shaka Player would show them", async () => {
     const source = await native(ttml('<p end="1s"><metadata><ttm:desc>B</ttm:desc></metadata>A</p>'));
     expect(words(storedStpp(source, edges(0, 4)))).toEqual([['A']]);

@@ -73,6 +73,30 @@ describe('TTML times', () => {
     expect(timed(cues)).toEqual([[36_002, 36_003, 'a']]);
   });
 
+  it('reads a decimal frame rate as the rate that it names', async () => {
+    const root = 'ttp:timeBase="smpte" ttp:frameRate="23.976"';
+    const { cues, codes, native } = await read(ttml('<p begin="01:00:00:00" end="01:00:01:00">a</p>', { root }));
+    expect([timed(cues), codes]).toEqual([[[3603.6, 3604.601, 'a']], ['ttml-frame-rate-decimal']]);
+    expect(native).toMatchObject({ attributes: { 'ttp:frameRate': '24', 'ttp:frameRateMultiplier': '1000 1001' } });
+  });
+
+  it("says when the job's frame rate is not used, and when time code has fractions", async () => {
+    const text = ttml('<p begin="00:00:01.5" end="00:00:02:00">a</p>', { root: `${NTSC} ttp:timeBase="smpte"` });
+    expect((await read(text, { frameRate: PAL_RATE })).codes).toEqual(['ttml-time-not-timecode', 'frame-rate-ignored']);
+  });
+
+  it('reads names in any letter case', async () => {
+    const content = '<P Begin="20t" END="30t" tts:FontStyle="italic">a<BR/>b</P>';
+    const { cues, codes } = await read(ttml(content, { root: 'ttp:tickrate="10"' }));
+    expect([timed(cues), cues[0]!.lines[0]![0]!.italic, codes]).toEqual([[[2, 3, 'a\nb']], true, []]);
+  });
+
+  it('flags a start of programme that is after most subtitles', async () => {
+    const head = '<metadata><ebuttm:documentStartOfProgramme>5s</ebuttm:documentStartOfProgramme></metadata>';
+    const found = await read(ttml(`${shown('a').repeat(2)}<p begin="6s" end="7s">b</p>`, { head }));
+    expect([found.programmeStart, found.codes]).toEqual([fromSeconds(5), ['programme-start-implausible']]);
+  });
+
   it('leaves text without an end open', async () => {
     expect((await read(ttml('<p begin="1s">a</p>'))).cues[0]!.end).toBe(OPEN_END);
   });
@@ -147,6 +171,38 @@ describe('TTML text and style', () => {
     expect((await read(text)).cues[0]!.lines).toEqual([[{ text: 'a', color: 0xffff00ff }]]);
   });
 
+  it("keeps the text and the style of HTML's tags", async () => {
+    const { cues, codes } = await read(ttml(shown('<i>a<B>b</B></i><font color="red">c</font>')));
+    expect(cues[0]!.lines[0]).toEqual([
+      { text: 'a', italic: true },
+      { text: 'b', italic: true, bold: true },
+      { text: 'c', color: 0xff0000ff },
+    ]);
+    expect(codes).toEqual(['ttml-html-tag']);
+  });
+
+  it.each(['<span tts:ruby="text">b</span>', '<span tts:ruby="container"><span tts:ruby="text">b</span></span>'])(
+    'shows ruby text that has no base: %s',
+    async (ruby) => {
+      expect(timed((await read(ttml(shown(`a${ruby}`)))).cues)).toEqual([[1, 2, 'ab']]);
+    },
+  );
+
+  it('warns of translations that would show together, and not of a change of language', async () => {
+    const german = async (times: string): Promise<string[]> =>
+      (await read(ttml(`<div>${shown('a')}</div><div xml:lang="de"><p ${times}>b</p></div>`))).codes;
+    expect([await german('begin="1s" end="2s"'), await german('begin="2s" end="3s"')]).toEqual([
+      ['ttml-several-languages'],
+      [],
+    ]);
+  });
+
+  it('names a style that it does not know as lost to other formats', async () => {
+    expect((await read(ttml(shown('a', 'tts:backgroundImage="a.png"')))).nativeOnly).toEqual([
+      'the style tts:backgroundImage',
+    ]);
+  });
+
   it('names what only TTML keeps, and tells the language and the role', async () => {
     const subtitles = await read(
       ttml(shown('a', 'tts:textOutline="black 5%" tts:padding="0px" itts:forcedDisplay="true"')),
@@ -156,7 +212,7 @@ describe('TTML text and style', () => {
 });
 
 describe('faulty TTML', () => {
-  const head = '<layout><region xml:id="r"/></layout>';
+  const head = '<layout><region xml:id="r"/><region xml:id="other"/></layout>';
 
   it.each([
     ['<p region="r" begin="soon" end="2s">a</p>', 'ttml-time-invalid', 0],
@@ -168,6 +224,11 @@ describe('faulty TTML', () => {
     ['<x:p xmlns:x="urn:x">a</x:p>', 'ttml-element-unknown', 0],
     ['<div>a</div>', 'ttml-text-misplaced', 0],
     [shown('a<span region="r">b</span>'), 'ttml-no-region', 1],
+    [shown('a <span begin="1s" end="2s">b</span>', 'region="r"'), 'ttml-never-shown', 1],
+    [shown('a <span tts:display="none">b</span>', 'region="r"'), 'ttml-never-shown', 1],
+    [shown('a <span region="other">b</span>', 'region="r"'), 'ttml-never-shown', 1],
+    ['<p region="r" start="1s" end="2s">a</p>', 'ttml-attribute-unknown', 1],
+    [shown('a', 'region="r" condition="false"'), 'ttml-condition-ignored', 1],
     [shown('a'), 'ttml-region-missing', 1],
     [shown('a', 'region="q"'), 'ttml-region-unknown', 1],
     [shown('a', 'region="r" style="s"'), 'ttml-style-unknown', 1],
@@ -184,7 +245,8 @@ describe('faulty TTML', () => {
   it.each([
     ['ttml-root-invalid', '<html/>'],
     ['xml-invalid', '<tt>'],
-    ['ttml-parameter-invalid', ttml('', { root: 'ttp:frameRate="29.97"' })],
+    ['xml-invalid', `My film\n${ttml('')}`],
+    ['ttml-parameter-invalid', ttml('', { root: 'ttp:frameRate="12.5"' })],
     [
       'ttml-style-loop',
       ttml('', { head: '<styling><style xml:id="a" style="b"/><style xml:id="b" style="a"/></styling>' }),
