@@ -26,6 +26,11 @@ export default defineConfig(
     rules: { 'cuepack/import-order': 'error', 'no-console': 'error' },
   },
   {
+    // Its types exist only beside the installed package.
+    files: ['scripts/installed/*.mts'],
+    extends: [tseslint.configs.strict],
+  },
+  {
     // A missing value fails the test, which is what an assertion would do.
     files: ['test/**/*.ts'],
     rules: { '@typescript-eslint/no-non-null-assertion': 'off' },

@@ -1,6 +1,6 @@
 import { strictEqual } from 'node:assert';
-import { execFile } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { execFile, execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -49,21 +49,22 @@ async function throughShaka(input: string, count: number, scratch: string): Prom
 export async function titles(scratch: string): Promise<void> {
   const lines = dialogue(2);
   const input = writeSubtitles(path.join(scratch, 'film.en'), 'vtt', lines);
-  const storage = path.join(scratch, 'storage');
+  const fetched = path.join(scratch, 'fetched');
   let ours: number;
   try {
-    const settings = { REDIS_URL: (await startRedis(scratch)).url, CUEPACK_STORAGE: storage };
+    const settings = { REDIS_URL: (await startRedis(scratch)).url, CUEPACK_STORAGE: path.join(scratch, 'storage') };
     const [serve] = await Promise.all([startServe(settings), startWorker(settings)]);
     const [api, bytes] = [new ApiClient(serve.url), readFileSync(input)];
-    await throughService(api, bytes, TITLES.warmUp);
+    const [id = ''] = await throughService(api, bytes, TITLES.warmUp);
+    writeFileSync(`${fetched}.zip`, Buffer.from(await (await api.fetch(`/v1/jobs/${id}/archive`)).arrayBuffer()));
+    execFileSync('unzip', ['-q', `${fetched}.zip`, '-d', fetched]);
     ours = await titlesPerSecond(TITLES.cuepack, () => throughService(api, bytes, TITLES.cuepack));
   } finally {
     await killAll();
   }
   const theirs = await titlesPerSecond(TITLES.shaka, () => throughShaka(input, TITLES.shaka, scratch));
 
-  const init = readdirSync(storage, { recursive: true, encoding: 'utf8' }).find((file) => file.endsWith('init.mp4'));
-  checkWvttFolder(path.dirname(path.join(storage, init ?? '')), lines);
+  checkWvttFolder(path.join(fetched, 'text/en/wvtt'), lines);
   checkWvttFolder(path.join(scratch, 'shaka-0'), lines);
   printTable(
     'Two-hour titles, one after another',

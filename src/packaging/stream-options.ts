@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const pixels = z.int().min(1).max(0x7fff);
 const signed16 = z.int().min(-0x8000).max(0x7fff);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 const distinct = (values: readonly number[]): boolean => new Set(values).size === values.length;
 
