@@ -21,12 +21,14 @@ export const reported = (time: number): number => Math.round((time / FLICKS_PER_
 const thousands = (count: number): string => String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
 
 const named = ({ sampleBytes, time }: JudgedUnit): string =>
-  `the ${thousands(sampleBytes)}-byte sample at ${Number(toSeconds(time).toFixed(3))} s`;
+  `the ${sampleBytes === 0 ? 'empty' : `${thousands(sampleBytes)}-byte`} sample at ${Number(toSeconds(time).toFixed(3))} s`;
 
 function violation(code: string, unit: JudgedUnit, message: string): HtdViolation {
   const { sample } = unit;
-  const head = sampleText({ ...sample, textBytes: Math.min(sample.textBytes, 4 * EXCERPT_CHARACTERS) });
-  const text = Array.from(head).slice(0, EXCERPT_CHARACTERS).join('');
+  const head = Array.from(
+    sampleText({ ...sample, textBytes: Math.min(sample.textBytes, 4 * (EXCERPT_CHARACTERS + 1)) }),
+  );
+  const text = head.slice(0, EXCERPT_CHARACTERS).join('') + (head.length > EXCERPT_CHARACTERS ? '…' : '');
   return { code, message, time: reported(unit.time), bytes: unit.sampleBytes, text };
 }
 

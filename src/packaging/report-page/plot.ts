@@ -37,10 +37,12 @@ function columnsOf<T extends Verdict>(all: readonly T[]): Column<T>[] {
     const [first, last] = [segments[0], segments.at(-1)];
     if (!first || !last) continue;
     const numbers = first === last ? `Segment ${first.number}` : `Segments ${first.number}–${last.number}`;
+    const left = fixed((100 * first.start) / duration);
     columns.push({
       segments,
-      left: fixed((100 * first.start) / duration),
-      width: fixed((100 * (last.end - first.start)) / duration),
+      left,
+      // A little over, or rounding to pixels leaves a hairline between some neighbours.
+      width: fixed((100 * last.end) / duration - left + 0.01),
       label: `${numbers}, ${clock(first.start)}–${clock(last.end)}`,
       pass: segments.every(({ pass }) => pass),
     });
