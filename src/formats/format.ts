@@ -14,6 +14,8 @@ export interface ReadContext {
   readonly frameRate?: FrameRate;
   /** A track number, `CC1`-`CC4`, `SERVICE1`-`SERVICE63` or a teletext page. */
   readonly select?: string;
+  /** For a packet capture, where the job names its session description. */
+  readonly sdp?: ByteSource;
   /** Whether the job sets the programme start, so that the file's own does not count. */
   readonly programmeStartGiven?: boolean;
 }

@@ -50,6 +50,7 @@ export const inputSchema = z.strictObject({
     .union([z.string().min(1).max(256), z.int().nonnegative()])
     .optional()
     .describe('A track number, CC1-4, SERVICE1-63 or a teletext page, inside a container'),
+  sdp: location.optional().describe('For a packet capture: its SDP. Default: the .sdp of the same name beside it'),
 });
 
 export const editorialSchema = z.strictObject({

@@ -83,14 +83,20 @@ export const parseRecord = (text: string): JobRecord => parseStored(recordSchema
 /** Every location that a job reads. */
 export function sourcesOf(job: Job): string[] {
   const attached = job.outputs.map((output) => ('attach' in output ? output.attach : undefined));
-  return [...job.inputs.map(({ source }) => source), job.media, ...attached].filter((place) => place !== undefined);
+  return [...job.inputs.flatMap(({ source, sdp }) => [source, sdp]), job.media, ...attached].filter(
+    (place) => place !== undefined,
+  );
 }
 
 /** The job with every location that it reads passed through `change`. */
 export function withSources(job: Job, change: (location: string) => string): Job {
   return {
     ...job,
-    inputs: job.inputs.map((input) => ({ ...input, source: change(input.source) })),
+    inputs: job.inputs.map((input) => ({
+      ...input,
+      source: change(input.source),
+      ...(input.sdp !== undefined && { sdp: change(input.sdp) }),
+    })),
     ...(job.media !== undefined && { media: change(job.media) }),
     outputs: job.outputs.map((output) =>
       'attach' in output && output.attach !== undefined ? { ...output, attach: change(output.attach) } : output,

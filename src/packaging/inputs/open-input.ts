@@ -34,6 +34,7 @@ export async function openInput(
     encoding: input.encoding,
     frameRate: input.frameRate === undefined ? undefined : parseFrameRate(String(input.frameRate)),
     select: input.select?.toString(),
+    sdp: input.sdp === undefined ? undefined : await sources.open(input.sdp),
     programmeStartGiven: input.programmeStart !== undefined,
   };
 }
