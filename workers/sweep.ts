@@ -89,7 +89,11 @@ export async function keepSweeping(service: Service): Promise<void> {
       if (stopped() || !backend.isConnected()) break;
       const turn = newId();
       try {
-        if ((await backend.ledger.claim(`sweep:${name}`, turn, period * (every - 0.1))) === turn) await run(service);
+        // A full Redis refuses a claim, but allows the removals that make room again.
+        const holder = await backend.ledger
+          .claim(`sweep:${name}`, turn, period * (every - 0.1))
+          .catch(() => (run === expireJobs ? turn : undefined));
+        if (holder === turn) await run(service);
       } catch (err) {
         log.warn({ err, chore: name }, 'the sweep failed, and will be repeated');
       }

@@ -11,6 +11,7 @@ function describeError(error: unknown): object {
   return {
     message: redactText(error.message),
     code: 'code' in error ? error.code : undefined,
+    cause: error.cause instanceof Error ? redactText(error.cause.message) : undefined,
     stack: error instanceof CuepackError ? undefined : redactText(error.stack ?? ''),
   };
 }

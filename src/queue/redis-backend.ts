@@ -9,13 +9,26 @@ import type { Settings } from './settings.js';
 
 type RedisSettings = NonNullable<Settings['redis']>;
 
+/**
+ * A connection that owes an answer for this long is replaced. When Redis's machine is lost nothing closes it, and TCP
+ * would try for a quarter of an hour. BullMQ's longest blocking read is 10 s.
+ */
+export const SILENCE_MILLISECONDS = 15_000;
+
 const reconnectDelay = (tries: number): number => Math.min(tries * 100, 1000);
 
 async function connect({ address, caFile, sentinelPassword }: RedisSettings): Promise<Redis | Cluster> {
   const { mode, nodes, username, password, db } = address;
   const tls = address.tls ? { ca: await readAuthority(caFile) } : undefined;
   // Commands wait for the connection to come back, so a worker loses no finished work to a restart of Redis.
-  const common = { username, password, tls, maxRetriesPerRequest: null, keepAlive: 10_000 };
+  const common = {
+    username,
+    password,
+    tls,
+    maxRetriesPerRequest: null,
+    keepAlive: 10_000,
+    socketTimeout: SILENCE_MILLISECONDS,
+  };
   if (mode === 'cluster') {
     return new Cluster([...nodes], {
       redisOptions: common,

@@ -49,6 +49,8 @@ const variables = z.object({
     .string()
     .refine((place) => /^s3:\/\/[^/]/.test(place) || !place.includes('://'), 'must be a folder or s3://bucket/prefix')
     .optional(),
+  // The S3 client reads this itself, since the command line has it too.
+  CUEPACK_S3_PATH_STYLE: z.enum(['true', 'false']).optional(),
   CUEPACK_PUBLIC_URL: z.url({ protocol: /^https?$/ }).optional(),
   CUEPACK_API_KEYS: list(),
   CUEPACK_ALLOW_ANONYMOUS: z.stringbool().default(false),

@@ -3,6 +3,9 @@ import { CuepackError } from '../model/diagnostics.js';
 import type { S3Location } from './location.js';
 import { redactText } from './redact.js';
 
+/** These have a 4xx status, yet the same job can succeed. NoSuchUpload answers a completion that was sent twice. */
+const PASSING_FAULTS = ['RequestTimeout', 'ExpiredToken', 'TokenRefreshRequired', 'IncompleteBody', 'NoSuchUpload'];
+
 let client: S3Client | undefined;
 
 /** Credentials, region and endpoint come from the usual AWS variables and files. */
@@ -14,7 +17,7 @@ function s3Client(): S3Client {
   client ??= new S3Client({
     region: env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? 'us-east-1',
     followRegionRedirects: true,
-    forcePathStyle: env.CUEPACK_S3_PATH_STYLE === undefined ? ownEndpoint : env.CUEPACK_S3_PATH_STYLE === 'true',
+    forcePathStyle: env.CUEPACK_S3_PATH_STYLE ? env.CUEPACK_S3_PATH_STYLE === 'true' : ownEndpoint,
     // Several compatible servers store the SDK's trailing checksums as part of the object.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
@@ -50,7 +53,7 @@ export async function callS3<T>(
       status === undefined ||
       status >= 500 ||
       [408, 409, 412, 429].includes(status) ||
-      cause.name === 'RequestTimeout'
+      PASSING_FAULTS.includes(cause.name)
     ) {
       throw new CuepackError('storage-unavailable', message, { input, cause, retryable: true });
     }
