@@ -1,14 +1,32 @@
 import type { Dirent } from 'node:fs';
-import { mkdir, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileBytes } from './file-bytes.js';
-import { isMissing, readFault, writeFault } from './file-faults.js';
+import { errorCode, isMissing, readFault, writeFault } from './file-faults.js';
 import { fileSink } from './file-sink.js';
 import { asFolder, checkKey } from './keys.js';
 import { stageFile, writeStaged } from './staged-file.js';
 import type { Store, StoredObject } from './store.js';
 import { storedSource } from './stored-source.js';
+
+/** A file survives power loss only once the names that lead to it are on disk too. */
+async function syncFolders(root: string, key: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const names = key.split('/');
+  const syncs = names.map(async (_, depth) => {
+    const folder = await open(path.join(root, ...names.slice(0, depth)));
+    try {
+      await folder.sync();
+    } catch (error) {
+      // Some network file systems cannot sync a folder.
+      if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+    } finally {
+      await folder.close();
+    }
+  });
+  await Promise.all(syncs);
+}
 
 /** Messages name keys, not paths: they reach the API's users. */
 export function fileStore(folder: string): Store {
@@ -38,10 +56,13 @@ export function fileStore(folder: string): Store {
     open: async (key) => storedSource(store, key, await fileBytes(fileOf(key), key)),
     async put(key, data) {
       const file = fileOf(key);
-      await mkdir(path.dirname(file), { recursive: true }).catch((error: unknown) => {
+      const fail = (error: unknown): never => {
         throw writeFault(error, key);
-      });
-      return writeStaged(await stageFile(file, key, true), data);
+      };
+      await mkdir(path.dirname(file), { recursive: true }).catch(fail);
+      const size = await writeStaged(await stageFile(file, key, true), data);
+      await syncFolders(root, key).catch(fail);
+      return size;
     },
     list,
     async *folders(key) {
