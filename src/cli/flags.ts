@@ -69,9 +69,20 @@ export const withJsonFlag = (command: Command): Command =>
 export const withOutputFileFlags = (command: Command): Command =>
   command
     .optionsGroup('Output:')
-    .requiredOption('-o, --output <file>', 'a .srt, .vtt, .ttml, .mp4 or .3gp file; - for standard output')
+    .requiredOption(
+      '-o, --output <file>',
+      'a .srt, .vtt, .ttml, .mp4 or .3gp file, or a .json list of graphics; - for standard output',
+    )
     .option('--format <extension>', 'the format, where the name does not say')
-    .addOption(choice('--codec <codec>', 'in .mp4 and .3gp (default: tx3g)', ['tx3g', 'wvtt', 'stpp', 'tigr', 'dims']))
+    .addOption(
+      choice('--codec <codec>', 'in .mp4 and .3gp (default: tx3g; tigr for pictures, dims for scenes)', [
+        'tx3g',
+        'wvtt',
+        'stpp',
+        'tigr',
+        'dims',
+      ]),
+    )
     .addOption(choice('--handler <handler>', 'for tx3g; Apple players want sbtl (default: text)', ['text', 'sbtl']));
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;

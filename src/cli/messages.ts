@@ -37,13 +37,16 @@ function verdictOf(
 }
 
 /** One line a track. */
-export function printTracks(tracks: readonly Pick<TrackReport, 'id' | 'cues' | 'htd' | 'hrm' | 'repairs'>[]): void {
+export function printTracks(
+  tracks: readonly Pick<TrackReport, 'id' | 'cues' | 'htd' | 'hrm' | 'svg' | 'repairs'>[],
+): void {
   const width = Math.max(0, ...tracks.map(({ id }) => id.length));
-  for (const { id, cues, htd, hrm, repairs } of tracks) {
+  for (const { id, cues, htd, hrm, svg, repairs } of tracks) {
     const facts = [
       count(cues, 'cue'),
       htd.applies === false ? 'pictures, no HTD' : verdictOf('HTD', htd),
       hrm && verdictOf('render model', hrm),
+      svg && verdictOf('Level 5', svg),
       repairs?.length ? count(repairs.length, 'repair') : undefined,
     ];
     say(`${paint('bold', printable(id).padEnd(width))}  ${facts.filter(Boolean).join(', ')}`);

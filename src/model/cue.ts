@@ -57,10 +57,22 @@ export interface Placement {
 export interface CueImage {
   /** `image/png`, `image/jpeg`, `image/gif`, or `image/svg+xml` for a scene. */
   readonly mediaType: string;
+  /** A scene is in UTF-8. */
   readonly data: Uint8Array;
   readonly area?: Area;
   readonly alt?: string;
+  /** The file that it came from, for messages. */
+  readonly file?: string;
+  /** Where a click leads, and a hint of that for the viewer. */
+  readonly link?: { readonly url: string; readonly alt?: string };
+  readonly scroll?: { readonly mode: 'in' | 'out' | 'in-out'; readonly direction: 'up' | 'left' | 'down' | 'right' };
+  /** Seconds for which a picture that scrolls stands still. */
+  readonly delay?: number;
 }
+
+export const SCENE_TYPE = 'image/svg+xml';
+
+export const isScene = (image: CueImage): boolean => image.mediaType === SCENE_TYPE;
 
 /** A WebVTT cue as it was written, so that WebVTT to wvtt and back loses nothing. */
 export interface WebVttOriginal {

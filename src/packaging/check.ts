@@ -1,20 +1,22 @@
 import type { Sources } from '../bytes/source.js';
 import { checkEditorial } from '../checks/editorial.js';
 import type { HrmVerdict } from '../checks/imsc-hrm/verdict.js';
+import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { blaming, Diagnostics, type Warning } from '../model/diagnostics.js';
 import type { Finding } from '../model/finding.js';
 import { fromSeconds, subtract, toSeconds, ZERO } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
+import { hasScenes } from './codecs.js';
 import type { TrackToCheck } from './inputs/container.js';
 import { containerOf } from './inputs/containers.js';
 import { openInput, readInput, type OpenInput } from './inputs/open-input.js';
 import type { CheckOptions, JobInput } from './job.js';
 import { planEnd, regularPlan } from './plan.js';
-import { judge } from './prepare.js';
+import { judge, judgeScenes } from './prepare.js';
 import { loneTrack } from './read-track.js';
 import type { TrackReport } from './report.js';
 
-export type CheckedTrack = Pick<TrackReport, 'id' | 'format' | 'language' | 'cues' | 'htd' | 'hrm'>;
+export type CheckedTrack = Pick<TrackReport, 'id' | 'format' | 'language' | 'cues' | 'htd' | 'hrm' | 'svg'>;
 
 export interface CheckReport {
   readonly schemaVersion: 1;
@@ -47,6 +49,7 @@ export async function checkInput(input: JobInput, sources: Sources, options: Che
       tracks.push(track);
       verdictFindings.push(findingsOf(track.htd, track.id, HTD_CLAUSE, strict ? 'error' : 'warning'));
       if (track.hrm) verdictFindings.push(findingsOf(track.hrm, track.id, HRM_CLAUSE, 'error'));
+      if (track.svg) verdictFindings.push(sceneFindings(track.svg, track.id));
     }
     const findings = [found.findings, ...verdictFindings].flat().map((finding) => ({ input: opened.name, ...finding }));
     const pass = findings.every(({ severity }) => severity !== 'error');
@@ -74,9 +77,21 @@ async function checkTrack(
     const { checkDocumentHrm, checkTrackHrm } = await import('../checks/imsc-hrm/hrm.js');
     hrm = ttmlFile && subtitles.native ? checkDocumentHrm(subtitles.native) : checkTrackHrm(track, plan);
   }
+  const svg = hasScenes(track) || track.format === 'dims' ? await judgeScenes(track, plan) : undefined;
   const { format, language, cues } = track;
-  return { id, format, language, cues: cues.length, htd: htd ?? judge(track, plan), ...(hrm && { hrm }) };
+  return {
+    id,
+    format,
+    language,
+    cues: cues.length,
+    htd: htd ?? judge(track, plan),
+    ...(hrm && { hrm }),
+    ...(svg && { svg }),
+  };
 }
+
+const sceneFindings = ({ segments }: SvgVerdict, track: string): Finding[] =>
+  segments.flatMap(({ number: segment, violations }) => violations.map((each) => ({ ...each, track, segment })));
 
 interface Verdict {
   readonly segments: readonly {

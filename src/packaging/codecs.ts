@@ -1,16 +1,19 @@
 import type { Decoder, Encoder } from '../codecs/codec.js';
+import { isGraphics } from '../formats/graphics/document.js';
+import { isScene } from '../model/cue.js';
 import type { Diagnostics } from '../model/diagnostics.js';
 import type { EncodedTrack, StoredTrack } from '../model/sample.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
+import { withImscPictures } from './imsc-pictures.js';
 import type { Job } from './job.js';
 import type { CodecName } from './prepared-track.js';
 
 export type CodecOptions = Pick<Job, 'tx3g'>;
 
 interface Codec {
-  /** The format of the native documents that it keeps whole. */
-  readonly keeps: string;
+  /** The formats of the native documents that it keeps whole, or warns of itself. */
+  readonly keeps: readonly string[];
   readonly pictures: boolean;
   readonly encoder: (options: CodecOptions) => Promise<Encoder>;
   readonly decoder: () => Promise<Decoder>;
@@ -18,19 +21,19 @@ interface Codec {
 
 const CODECS: Partial<Record<string, Codec>> = {
   wvtt: {
-    keeps: 'webvtt',
+    keeps: ['webvtt'],
     pictures: false,
     encoder: async () => (await import('../codecs/wvtt/encode.js')).encodeWvtt,
     decoder: async () => (await import('../codecs/wvtt/decode.js')).decodeWvtt,
   },
   stpp: {
-    keeps: 'ttml',
+    keeps: ['ttml'],
     pictures: true,
     encoder: async () => (await import('../codecs/stpp/encode.js')).encodeStpp,
     decoder: async () => (await import('../codecs/stpp/decode.js')).decodeStpp,
   },
   tx3g: {
-    keeps: 'tx3g',
+    keeps: ['tx3g'],
     pictures: false,
     encoder: async (options) => {
       const { encodeTx3g } = await import('../codecs/tx3g/encode.js');
@@ -39,13 +42,16 @@ const CODECS: Partial<Record<string, Codec>> = {
     decoder: async () => (await import('../codecs/tx3g/decode.js')).decodeTx3g,
   },
   tigr: {
-    keeps: 'tigr',
+    keeps: ['graphics', 'tx3g'],
     pictures: true,
-    encoder: async () => (await import('../codecs/tigr/encode.js')).encodeTigr,
+    encoder: async (options) => {
+      const { encodeTigr } = await import('../codecs/tigr/encode.js');
+      return (track, plan, diagnostics) => encodeTigr(track, plan, diagnostics, options.tx3g);
+    },
     decoder: async () => (await import('../codecs/tigr/decode.js')).decodeTigr,
   },
   dims: {
-    keeps: 'dims',
+    keeps: ['graphics'],
     pictures: true,
     encoder: async () => (await import('../codecs/dims/encode.js')).encodeDims,
     decoder: async () => (await import('../codecs/dims/decode.js')).decodeDims,
@@ -63,6 +69,14 @@ function codecNamed(name: string, diagnostics: Diagnostics): Codec {
 
 export const hasPictures = (track: TextTrack): boolean => track.cues.some((cue) => cue.images?.length);
 
+export const hasScenes = (track: TextTrack): boolean => track.cues.some((cue) => cue.images?.some(isScene));
+
+/** The codec of timed graphics that suits a track; undefined for text that did not come as timed graphics. */
+export function graphicsCodecOf(track: TextTrack): 'tigr' | 'dims' | undefined {
+  if (hasScenes(track) || track.format === 'dims') return 'dims';
+  return hasPictures(track) || isGraphics(track.native) ? 'tigr' : undefined;
+}
+
 /** Checks that a codec or a file format can carry a track, and warns of what only the track's own format can say. */
 export function warnOfLosses(
   target: string,
@@ -70,14 +84,19 @@ export function warnOfLosses(
   nativeOnly: readonly string[],
   diagnostics: Diagnostics,
 ): void {
-  const codec = CODECS[target] ?? Object.values(CODECS).find((each) => each?.keeps === target);
+  const codec = CODECS[target] ?? Object.values(CODECS).find((each) => each?.keeps.includes(target));
+  if (hasScenes(track) && codec !== CODECS.dims) {
+    throw diagnostics.error('image-unsupported', `the track holds SVG scenes, which ${target} cannot carry; use dims`, {
+      line: track.cues.find((cue) => cue.images?.some(isScene))?.sourceLine,
+    });
+  }
   if (!codec?.pictures && hasPictures(track)) {
     const message = `the track holds images, which ${target} cannot carry; use stpp or tigr`;
     throw diagnostics.error('codec-needs-text', message, {
       line: track.cues.find((cue) => cue.images?.length)?.sourceLine,
     });
   }
-  if (track.native && track.native.format === codec?.keeps) return;
+  if (track.native && codec?.keeps.includes(track.native.format)) return;
   for (const feature of nativeOnly) diagnostics.once('feature-lost', `${feature} is not carried into ${target}`);
 }
 
@@ -88,7 +107,8 @@ export async function encodeTrack(
   diagnostics: Diagnostics,
   options: CodecOptions,
 ): Promise<EncodedTrack> {
-  return (await codecNamed(codec, diagnostics).encoder(options))(track, plan, diagnostics);
+  const encode = await codecNamed(codec, diagnostics).encoder(options);
+  return encode(codec === 'stpp' ? await withImscPictures(track, diagnostics) : track, plan, diagnostics);
 }
 
 export async function decodeTrack(stored: StoredTrack, diagnostics: Diagnostics): Promise<Subtitles> {

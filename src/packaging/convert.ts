@@ -1,6 +1,7 @@
 import type { Diagnostics } from '../model/diagnostics.js';
 import type { TextTrack } from '../model/track.js';
-import { encodeTrack, warnOfLosses, type CodecOptions } from './codecs.js';
+import { encodeTrack, graphicsCodecOf, warnOfLosses, type CodecOptions } from './codecs.js';
+import { withImscPictures } from './imsc-pictures.js';
 import { wholePlan } from './plan.js';
 import type { CodecName } from './prepared-track.js';
 import type { LoneTrack } from './read-track.js';
@@ -8,7 +9,7 @@ import type { LoneTrack } from './read-track.js';
 export interface ConvertOptions extends CodecOptions {
   /** The output's file name, for formats that put other files beside it. */
   readonly name: string;
-  /** For `mp4` and `3gp`. Default: tx3g. */
+  /** For `mp4` and `3gp`. Default: dims for scenes, tigr for pictures, and else tx3g. */
   readonly codec?: CodecName;
 }
 
@@ -27,20 +28,28 @@ const textFile = (format: string, load: () => Promise<Writer>): Target => ({
   hasLanguage: format === 'ttml',
   async write({ track, subtitles, diagnostics }, { name }) {
     warnOfLosses(format, track, subtitles.nativeOnly ?? [], diagnostics);
-    return new Map([[name, (await load())(track, diagnostics)]]);
+    return new Map([[name, (await load())(await withImscPictures(track, diagnostics), diagnostics)]]);
   },
 });
 
 const movieFile = (kind: 'mp4' | '3gp'): Target => ({
   hasLanguage: true,
   async write({ track, subtitles, duration, diagnostics }, options) {
-    const { codec = 'tx3g', name } = options;
+    const { codec = graphicsCodecOf(track) ?? 'tx3g', name } = options;
     warnOfLosses(codec, track, subtitles.nativeOnly ?? [], diagnostics);
     const encoded = await encodeTrack(codec, track, wholePlan(duration), diagnostics, options);
     const { writeProgressive } = await import('../containers/mp4/progressive.js');
     return new Map([[name, writeProgressive(encoded, track, kind)]]);
   },
 });
+
+const graphicsList: Target = {
+  hasLanguage: true,
+  async write({ track, subtitles: { nativeOnly = [] }, diagnostics }, { name }) {
+    const { writeList } = await import('../formats/graphics/write-list.js');
+    return writeList(track, nativeOnly, name, diagnostics);
+  },
+};
 
 const ttml = textFile('ttml', async () => (await import('../formats/ttml/write.js')).writeTtml);
 
@@ -53,4 +62,5 @@ export const TARGETS: ReadonlyMap<string, Target> = new Map([
   ['dfxp', ttml],
   ['mp4', movieFile('mp4')],
   ['3gp', movieFile('3gp')],
+  ['json', graphicsList],
 ]);

@@ -62,7 +62,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
       inputs,
       diagnostics,
     );
-    const tracks = await prepareTracks(inputs, timeline, setting, stageOf(progress, 0.2, 0.35));
+    const tracks = await prepareTracks(inputs, timeline, outputs, setting, stageOf(progress, 0.2, 0.35));
     const report = await writeOutputs(outputs, tracks, setting, stageOf(progress, 0.35, 0.99));
     environment.onProgress?.(1);
     return report;
@@ -95,19 +95,19 @@ async function readInputs(
 async function prepareTracks(
   inputs: readonly PlacedInput[],
   timeline: JobTimeline,
-  { job, media }: OutputSetting,
+  outputs: readonly OpenedOutput[],
+  { job }: OutputSetting,
   progress: Progress,
 ): Promise<Tracks> {
   const { plan, durationKnown } = timeline;
-  const inserts = job.outputs.some((output) => output.type === 'ts' && output.carriage !== 'teletext');
-  const preroll = inserts ? media?.ts?.preroll : undefined;
+  const [carrier] = job.htd === 'repair' ? outputs.flatMap(({ output }) => output.carrier?.(plan) ?? []) : [];
   const prepared: PreparedTrack[] = [];
   const reports: TrackReport[] = [];
   for (const input of inputs) {
     const { name, diagnostics } = input.opened;
     const others = prepared.map(({ track }) => track);
     const track = toTrack(input, { duration: planEnd(plan), durationKnown, others });
-    const result = await blaming(name, () => prepareTrack(track, input.subtitles, { job, plan, preroll, diagnostics }));
+    const result = await blaming(name, () => prepareTrack(track, input.subtitles, { job, plan, carrier, diagnostics }));
     prepared.push(result.prepared);
     reports.push(result.report);
     progress(prepared.length / inputs.length);
@@ -164,9 +164,11 @@ async function writeOutputs(
 }
 
 /** So that a caller who reads only the warnings misses no failed check. */
-function warnOfVerdicts({ id, input, htd, hrm }: TrackReport, diagnostics: Diagnostics): void {
+function warnOfVerdicts({ id, input, htd, hrm, svg }: TrackReport, diagnostics: Diagnostics): void {
   const failing = (segments: readonly { pass: boolean }[]): string =>
     `track ${id} fails in ${segments.filter(({ pass }) => !pass).length} of ${segments.length} segments`;
   if (!htd.pass) diagnostics.warn('htd-violations', `Hypothetical Text Decoder: ${failing(htd.segments)}`, { input });
   if (hrm?.pass === false) diagnostics.warn('hrm-violations', `IMSC render model: ${failing(hrm.segments)}`, { input });
+  if (svg?.pass === false)
+    diagnostics.warn('svg-violations', `SVG timed graphics: ${failing(svg.segments)}`, { input });
 }

@@ -1,16 +1,19 @@
 import { checkEditorial } from '../checks/editorial.js';
 import type { HtdVerdict } from '../checks/htd/verdict.js';
+import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { encodeTx3g } from '../codecs/tx3g/encode.js';
+import { isGraphics, type GraphicsDocument } from '../formats/graphics/document.js';
 import { shiftCue } from '../model/cue.js';
 import type { Diagnostics } from '../model/diagnostics.js';
-import { add, toSeconds, type Flicks } from '../model/time.js';
+import { add, toSeconds } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
 import { buildTextStream } from '../text-stream/stream.js';
-import { encodeTrack, hasPictures, warnOfLosses } from './codecs.js';
+import { encodeTrack, hasPictures, hasScenes, warnOfLosses } from './codecs.js';
 import type { Job } from './job.js';
-import type { PreparedTrack } from './prepared-track.js';
+import type { CodecName, PreparedTrack } from './prepared-track.js';
 import { assessTrack } from './repair/assess.js';
+import type { Carrier } from './repair/carrier.js';
 import type { TrackReport } from './report.js';
 
 type StreamSettings = Pick<Job, 'tx3g' | 'textStream'>;
@@ -18,8 +21,8 @@ type StreamSettings = Pick<Job, 'tx3g' | 'textStream'>;
 export interface Preparation {
   readonly job: Job;
   readonly plan: SegmentPlan;
-  /** How long before time 0 the programme lets text be sent; unlimited when absent. */
-  readonly preroll?: Flicks;
+  /** The programme that a repaired track has to travel in, if any. */
+  readonly carrier?: Carrier;
   /** Already about the track's input. */
   readonly diagnostics: Diagnostics;
 }
@@ -30,27 +33,36 @@ export function judge(track: TextTrack, plan: SegmentPlan, settings: StreamSetti
   return assessTrack(track, plan, settings).verdict;
 }
 
+export const judgeScenes = async (track: TextTrack, plan: SegmentPlan): Promise<SvgVerdict> =>
+  (await import('../checks/svg/check-scenes.js')).checkScenes(track, plan);
+
+/** A repair writes text afresh, which need not cost timed graphics its region and its content id. */
+const withRegionOf = ({ native }: TextTrack, repaired: TextTrack): TextTrack =>
+  isGraphics(native) && !repaired.native ? { ...repaired, native: withoutText(native) } : repaired;
+
+const withoutText = ({ text, ...settings }: GraphicsDocument): GraphicsDocument => settings;
+
 /** Checks a track, repairs it if the job asks, and readies it for the outputs. */
 export async function prepareTrack(
   original: TextTrack,
   subtitles: Subtitles,
-  { job, plan, preroll, diagnostics }: Preparation,
+  { job, plan, carrier, diagnostics }: Preparation,
 ): Promise<{ prepared: PreparedTrack; report: TrackReport }> {
   const repair = job.htd === 'repair' && !hasPictures(original) ? await import('./repair/repair.js') : undefined;
   const repaired = repair?.repairTrack(
     original,
     plan,
-    { ...job.repair, tx3g: job.tx3g, textStream: job.textStream, preroll },
+    { ...job.repair, tx3g: job.tx3g, textStream: job.textStream, carrier },
     diagnostics,
   );
-  const track = repaired?.track ?? original;
+  const track = repaired ? withRegionOf(original, repaired.track) : original;
   const htd: HtdVerdict = repaired?.verdict ?? judge(track, plan, job);
   if (job.editorial) checkEditorial(track.cues, job.editorial, diagnostics);
 
-  const writesStpp = job.outputs.some(
-    (output) => 'codecs' in output && output.codecs.some((codec) => codec === 'stpp'),
-  );
-  const hrm = writesStpp ? (await import('../checks/imsc-hrm/hrm.js')).checkTrackHrm(track, plan) : undefined;
+  const writes = (wanted: CodecName): boolean =>
+    job.outputs.some((output) => 'codecs' in output && output.codecs.some((codec) => codec === wanted));
+  const svg = hasScenes(track) || writes('dims') ? await judgeScenes(track, plan) : undefined;
+  const hrm = writes('stpp') ? (await import('../checks/imsc-hrm/hrm.js')).checkTrackHrm(track, plan) : undefined;
 
   const nativeOnly = subtitles.nativeOnly ?? [];
   const ready = (text: TextTrack): PreparedTrack => {
@@ -82,6 +94,7 @@ export async function prepareTrack(
     ...(rate && { timecode: { frameRate: `${rate.numerator}/${rate.denominator}`, dropFrame } }),
     htd,
     ...(hrm && { hrm }),
+    ...(svg && { svg }),
     ...(repaired && { repairs: repaired.changes }),
   };
   return { prepared: ready(track), report };

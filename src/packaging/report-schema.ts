@@ -39,6 +39,30 @@ const hrm = z.object({
   ),
 });
 
+const svg = z.object({
+  pass: z.boolean(),
+  segments: z.array(
+    z.object({
+      ...segment,
+      bitsPerSecond: z.int(),
+      pathSegments: z.int().describe('This and the next four are the largest of any scene in the segment'),
+      textBytes: z.int(),
+      dashArray: z.int(),
+      gradientStops: z.int(),
+      nodes: z.int(),
+      violations: z.array(
+        z.object({
+          ...violation,
+          severity: z.enum(['error', 'warning']),
+          clause: z.string(),
+          input: z.string().optional().describe("The scene's file"),
+          line: z.int().optional(),
+        }),
+      ),
+    }),
+  ),
+});
+
 const repair = z.object({
   kind: z.enum(REPAIR_KINDS),
   cue: z.int().describe("The cue's number before the repair, counted from 1"),
@@ -62,6 +86,7 @@ const track = z.object({
   timecode: z.object({ frameRate: z.string(), dropFrame: z.boolean() }).optional(),
   htd: htd.describe('The Hypothetical Text Decoder of ISO/IEC 14496-17'),
   hrm: hrm.optional().describe('The IMSC Hypothetical Render Model, for text written as stpp'),
+  svg: svg.optional().describe('The restrictions and Level 5 limits of 3GPP TS 26.430, for SVG scenes'),
   repairs: z.array(repair).optional(),
 });
 

@@ -1,5 +1,6 @@
 import type { HtdVerdict } from '../checks/htd/verdict.js';
 import type { HrmVerdict } from '../checks/imsc-hrm/verdict.js';
+import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { CuepackError, type Warning } from '../model/diagnostics.js';
 import type { Role } from '../model/track.js';
 import type { OutputEntry } from './outputs/output.js';
@@ -32,6 +33,8 @@ export interface TrackReport {
   readonly htd: HtdVerdict & { readonly applies?: false };
   /** For a text track that is written as stpp. */
   readonly hrm?: HrmVerdict;
+  /** For a track of SVG scenes. */
+  readonly svg?: SvgVerdict;
   /** With `htd: repair`; empty if the track passed as it was. */
   readonly repairs?: readonly RepairChange[];
 }

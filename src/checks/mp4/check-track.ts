@@ -24,6 +24,12 @@ const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
   ['mp4-description-missing', 'ISO/IEC 14496-12, 8.5.2'],
   ['mp4-sub-samples', 'ISO/IEC 14496-12, 8.7.7'],
   ['mp4-track-unknown', 'ISO/IEC 14496-12, 8.8.7'],
+  ['tigr-sample-invalid', '3GPP TS 26.430, 6.5.2.5'],
+  ['tigr-type-wrong', '3GPP TS 26.430, 6.5.2.5'],
+  ['tigr-modifier-invalid', '3GPP TS 26.430, 6.5.2.6'],
+  ['dims-sample-invalid', '3GPP TS 26.430, 5.4'],
+  ['dims-unit-header', '3GPP TS 26.430, 5.4'],
+  ['dims-profile', '3GPP TS 26.430, 5.9'],
 ]);
 
 /** The finding for a warning of the MP4 reader, if the warning is about a broken rule. */

@@ -1,21 +1,28 @@
 import { writeBox, writeFullBox } from '../../bytes/box.js';
 import { ByteWriter } from '../../bytes/writer.js';
+import { CuepackError } from '../../model/diagnostics.js';
 import type { EncodedTrack } from '../../model/sample.js';
 import { writeBrands, writeMovie, type TrackLabels } from './movie-boxes.js';
+import { MOST_MIB } from './stored-track.js';
 import { dataSize, runsOf, timeSamples, writeSubSamples, type TimedSample } from './timed-samples.js';
 
 const BRANDS = {
   mp4: ['isom', 'iso2', 'mp42'],
   '3gp': ['3gp6', 'isom'],
+  /** Timed graphics came with Release 9. */
+  graphics: ['3gp9', 'isom'],
 } as const;
 
 /** A plain file with `moov` first. Encode the track as one segment from 0, so that no cue is cut in two. */
 export function writeProgressive(track: EncodedTrack, labels: TrackLabels, kind: 'mp4' | '3gp' = 'mp4'): Uint8Array {
   const samples = timeSamples([...track.segments()].flat(), track.timescale);
+  if (dataSize(samples) > MOST_MIB * 2 ** 20) {
+    throw new CuepackError('limit-track-size', `the track is past the limit of ${MOST_MIB} MiB for a single file`);
+  }
   const chunks = runsOf(samples, ({ description }) => description);
   const out = new ByteWriter(1024 + 12 * samples.length + dataSize(samples));
   let chunkOffsetFields = 0;
-  writeBrands(out, 'ftyp', BRANDS[kind]);
+  writeBrands(out, 'ftyp', BRANDS[kind === '3gp' && ['tigr', 'dims'].includes(track.codec) ? 'graphics' : kind]);
   writeMovie(out, {
     format: track,
     labels,

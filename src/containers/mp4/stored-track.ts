@@ -23,7 +23,7 @@ export interface StoredTrackOptions {
 
 /** Every cue may start and end a sample, and so may every segment. */
 const MOST_SAMPLES = 2 * LIMITS.cuesPerFile + LIMITS.segmentsPerTrack;
-const MOST_MIB = 512;
+export const MOST_MIB = 512;
 
 /** Loads a text track: its samples in order and in presentation time, cut as the edit list says. */
 export async function readStoredTrack(
@@ -146,8 +146,9 @@ function applyEdits(
   return shown;
 }
 
-/** The largest sample that shows nothing is wvtt's, of 8 bytes; tx3g's has 2. */
-const isSilence = ({ data }: Sample): boolean => data.length <= 2 || (data.length === 8 && data[7] === 0x65);
+/** A sample that shows nothing is an empty box in wvtt and tigr, and has 2 bytes in tx3g. */
+const isSilence = ({ data }: Sample): boolean =>
+  data.length <= 2 || (data.length === 8 && asBuffer(data).readUInt32BE(0) === 8);
 
 function warnOfHidden(
   all: readonly Sample[],

@@ -10,7 +10,7 @@ export interface Size {
 const FULL_HD: Size = { width: 1920, height: 1080 };
 
 /** From the IHDR chunk, which comes first. */
-function pngSize({ mediaType, data }: CueImage): Size | undefined {
+export function pngSize({ mediaType, data }: CueImage): Size | undefined {
   if (mediaType !== 'image/png' || data.length < 24) return undefined;
   return { width: asBuffer(data).readUInt32BE(16), height: asBuffer(data).readUInt32BE(20) };
 }

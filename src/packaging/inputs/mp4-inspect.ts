@@ -5,6 +5,7 @@ import { cueText } from '../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import { earlier, later, toSeconds, type Interval } from '../../model/time.js';
 import type { Subtitles } from '../../model/track.js';
+import { describeGraphics } from '../graphics-summary.js';
 import type { Description } from './container.js';
 import { captionChoices, subtitleTracks, trackChoice } from './mp4-choices.js';
 import { decodeTextTrack, isTextTrack, languageOfTrack, unlessUndecodable } from './mp4-text.js';
@@ -89,7 +90,7 @@ async function describeText(file: Mp4File, track: Mp4Track, diagnostics: Diagnos
       ...(track.descriptions.length > 1 && { description: description + 1 }),
       ...(subSamples && { subSamples }),
     })),
-    ...(subtitles && { cues: describeCues(subtitles) }),
+    ...(subtitles && { ...describeGraphics(subtitles), cues: describeCues(subtitles) }),
   };
 }
 

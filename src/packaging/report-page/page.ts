@@ -33,7 +33,13 @@ function verdictOf(tracks: readonly TrackReport[]): { pass: boolean; headline: s
   const [htd, hrm] = [failing((track) => track.htd), failing((track) => track.hrm)];
   if (htd > 0) return { pass: false, headline: `Fail: the decoder cannot keep up in ${count(htd, 'segment')}` };
   if (hrm > 0) return { pass: false, headline: `Fail: the IMSC render model is exceeded in ${count(hrm, 'segment')}` };
+  const svg = failing((track) => track.svg);
+  if (svg > 0)
+    return { pass: false, headline: `Fail: scenes break the rules of timed graphics in ${count(svg, 'segment')}` };
   const judged = tracks.some((track) => track.htd.applies !== false);
+  if (!judged && tracks.some((track) => track.svg)) {
+    return { pass: true, headline: 'Pass: the scenes keep to Level 5 in every segment' };
+  }
   return {
     pass: true,
     headline: judged
@@ -42,18 +48,21 @@ function verdictOf(tracks: readonly TrackReport[]): { pass: boolean; headline: s
   };
 }
 
-const overview = (tracks: readonly TrackReport[]): Markup =>
-  table(
-    ['Track', 'Input', 'Cues', 'Text decoder (HTD)', 'Render model (HRM)'],
+function overview(tracks: readonly TrackReport[]): Markup {
+  const hasScenes = tracks.some(({ svg }) => svg);
+  return table(
+    ['Track', 'Input', 'Cues', 'Text decoder (HTD)', 'Render model (HRM)', ...(hasScenes ? ['Scenes (Level 5)'] : [])],
     tracks,
-    ({ id, input, cues, htd, hrm }) => [
+    ({ id, input, cues, htd, hrm, svg }) => [
       markup`<a href="#track-${id}">${id}</a>`,
       input,
       grouped(cues),
       htd.applies === false ? '–' : badge(htd.pass),
       hrm ? badge(hrm.pass) : '–',
+      ...(hasScenes ? [svg ? badge(svg.pass) : '–'] : []),
     ],
   );
+}
 
 function warningSection(warnings: readonly Warning[]): Markup | false {
   const kinds = new Map<string, Warning[]>();

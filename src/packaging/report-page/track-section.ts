@@ -1,10 +1,12 @@
 import type { HtdSegment, HtdViolation } from '../../checks/htd/verdict.js';
+import type { SvgVerdict } from '../../checks/svg/verdict.js';
 import { formatClock, fromSeconds } from '../../model/time.js';
 import type { RepairChange } from '../repair/repair.js';
 import type { TrackReport } from '../report.js';
 import { count, grouped, shortSeconds } from '../wording.js';
 import { markup, table, type Markup } from './markup.js';
 import { bufferPlot, timeAxis, verdictStrip } from './plot.js';
+import { sceneFigures } from './scene-figures.js';
 
 export const time = (seconds: number): Markup => markup`<time>${formatClock(fromSeconds(seconds))}</time>`;
 
@@ -14,9 +16,10 @@ export const badge = (pass: boolean): Markup =>
   markup`<span class="badge ${pass ? 'pass' : 'fail'}">${pass ? 'Pass' : 'Fail'}</span>`;
 
 export function trackSection(track: TrackReport): Markup {
-  const { id, label, input, format, role, cues, htd, hrm, repairs } = track;
-  const heading = markup`<h2><bdi>${label === undefined ? id : `${label} (${id})`}</bdi> ${badge(htd.pass && hrm?.pass !== false)}</h2>
+  const { id, label, input, format, role, cues, htd, hrm, svg, repairs } = track;
+  const heading = markup`<h2><bdi>${label === undefined ? id : `${label} (${id})`}</bdi> ${badge(htd.pass && hrm?.pass !== false && svg?.pass !== false)}</h2>
 <p class="note"><bdi>${input}</bdi> · ${format} · ${role} · ${count(cues, 'cue')}</p>`;
+  if (svg) return markup`<section id="track-${id}">${heading}${sceneFigures(svg)}${sceneViolations(svg)}</section>`;
   if (htd.applies === false) {
     return markup`<section id="track-${id}">${heading}<p>A track of pictures has no 3GPP text stream for the HTD to judge.</p></section>`;
   }
@@ -60,6 +63,23 @@ function violations(
   return (
     rows.length > 0 &&
     markup`<h3>${title} (${grouped(rows.length)})</h3>${table(['Segment', 'Time', 'Cue', 'Cause and remedy'], rows, cells)}`
+  );
+}
+
+function sceneViolations({ segments }: SvgVerdict): Markup | false {
+  const rows = segments.flatMap(({ number, violations: found }) => found.map((each) => ({ number, ...each })));
+  // Only the first rows are shown, and advice must not push an error out.
+  rows.sort((a, b) => a.severity.localeCompare(b.severity));
+  const cells = (row: (typeof rows)[number]) => [
+    row.number,
+    time(row.time),
+    markup`<span class="badge ${row.severity === 'error' ? 'fail' : 'warn'}">${row.severity}</span>`,
+    markup`<bdi>${row.input}${row.line !== undefined && `:${row.line}`}</bdi>`,
+    markup`${row.message} <code>${row.code}</code>`,
+  ];
+  const headings = ['Segment', 'Time', 'Severity', 'Scene', 'Cause and remedy'];
+  return (
+    rows.length > 0 && markup`<h3>Findings in scenes (${grouped(rows.length)})</h3>${table(headings, rows, cells)}`
   );
 }
 

@@ -2,6 +2,7 @@ import type { OutputSink } from '../../../bytes/sink.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import { earlier, later, subtract, toSeconds, type Flicks, type Interval } from '../../../model/time.js';
 import type { TextTrack } from '../../../model/track.js';
+import { withImscPictures } from '../../imsc-pictures.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
 
 interface SidecarFormat {
@@ -41,7 +42,8 @@ export async function writeSidecar(
   const cues = track.cues
     .filter((cue) => cue.end > lead && cue.start < end)
     .map((cue) => ({ ...cue, start: later(cue.start, lead), end: earlier(cue.end, end) }));
-  const data = Buffer.from((await format.load())({ ...track, cues }, prepared.diagnostics));
+  const part = await withImscPictures({ ...track, cues }, prepared.diagnostics);
+  const data = Buffer.from((await format.load())(part, prepared.diagnostics));
   const path = `${stem}.${format.extension}`;
   await sink.write(path, data);
   return { path, bandwidth: Math.ceil((8 * data.length) / toSeconds(subtract(span.end, span.start))) };
