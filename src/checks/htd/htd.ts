@@ -1,4 +1,3 @@
-import type { Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import type { IndexedDescription } from '../../text-stream/config.js';
 import { DESCRIPTION_BUFFER_BYTES } from '../../text-stream/delivery.js';
@@ -9,15 +8,15 @@ import { simulate } from './model.js';
 import type { HtdVerdict } from './verdict.js';
 import { descriptionDiscarded, descriptionMissing, descriptionOverflow } from './violations.js';
 
-/**
- * The Hypothetical Text Decoder (ISO/IEC 14496-17, 7.7) at base level, on a stream that was built for `plan`.
- * `preroll` is how long before the first sample delivery can begin; unlimited when absent.
- */
-export function runHtd(stream: TextStream, plan: SegmentPlan, preroll?: Flicks): HtdVerdict {
+/** The Hypothetical Text Decoder (ISO/IEC 14496-17, 7.7) at base level, on a stream that was built for `plan`. */
+export function runHtd(stream: TextStream, plan: SegmentPlan): HtdVerdict {
   const { config, accessUnits: units } = stream;
-  const { complete, described, fill } = simulate(units, preroll);
+  const { complete, described, fill } = simulate(units);
   const violations = checkDescriptions(stream, described);
-  return judge({ config, units, complete, fill, violations, advice: 'shorten it or use --htd repair' }, plan);
+  return judge(
+    { config, units, complete, fill, violations, advice: 'shorten the text up to here or use --htd repair' },
+    plan,
+  );
 }
 
 function checkDescriptions({ config, accessUnits }: TextStream, described: Float64Array): Violations {

@@ -20,9 +20,9 @@ export const heldBytes = (sampleBytes: number): number => (sampleBytes > SAMPLE_
 
 /**
  * Bytes enter at the full rate whenever the buffer is not full. Delivery starts early enough for the buffer to be as
- * full as it can be when the first sample is shown, but at most `longestPreroll` before it. A late sample leaves as soon as it is complete.
+ * full as it can be when the first sample is shown. A late sample leaves as soon as it is complete.
  */
-export function simulate(units: readonly AccessUnit[], longestPreroll = Infinity): Simulation {
+export function simulate(units: readonly AccessUnit[]): Simulation {
   const complete = new Float64Array(units.length);
   const described = new Float64Array(units.length);
   const fills = new Float64Array(units.length);
@@ -61,9 +61,8 @@ export function simulate(units: readonly AccessUnit[], longestPreroll = Infinity
   };
 
   begin(units[0]);
-  deliver(longestPreroll, Infinity);
-  const stopped = fill === SAMPLE_BUFFER_BYTES || entering === units.length;
-  const preroll = (stopped ? clock : longestPreroll) - (units[0]?.time ?? 0);
+  deliver(Infinity, Infinity);
+  const preroll = clock - (units[0]?.time ?? 0);
   for (let position = 0; position <= entering && position < units.length; position++) {
     complete[position] = (complete[position] ?? 0) - preroll;
     described[position] = (described[position] ?? 0) - preroll;

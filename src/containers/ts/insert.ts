@@ -2,11 +2,11 @@ import type { ByteSource } from '../../bytes/source.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { MILLISECOND, type Flicks } from '../../model/time.js';
 import { lastAtMost } from './arrival-curve.js';
-import type { TextPacket } from './carriage.js';
+import type { Arrivals, TextPacket } from './carriage.js';
 import { readRuns, type Run } from './framing.js';
 import type { Chunk, Multiplex } from './multiplex.js';
 import { packetsOfSection } from './packet-writer.js';
-import { placeByAdding, placeInNulls, type Cut, type Room } from './placement.js';
+import { placeByAdding, placeInNulls, type Cut, type Placed, type Room } from './placement.js';
 import { isPadded, type TsProgramme } from './programme.js';
 import { Splicer, type Splice } from './splicer.js';
 import { writePmt, type ProgramMap } from './tables.js';
@@ -43,14 +43,34 @@ export function requireInsertable({ firstMap, arrivals, timed }: TsProgramme, di
   }
 }
 
-/** Plans where the text goes; too little room is refused here, before a byte is written. */
-export function insertText(insertion: Insertion): Multiplex {
-  const { source, programme, packets, announce, placement, segmentStarts, diagnostics } = insertion;
+/** Where the text goes; too little room is refused here, before a byte is written. */
+export function planInsertion(insertion: Insertion): { placed: Placed[]; room: Room; inNulls: boolean } {
+  const { programme, packets, placement, segmentStarts, diagnostics } = insertion;
   const { arrivals, nulls } = programme;
   const inNulls = placement === 'auto' ? isPadded(programme) : placement === 'nulls';
   const cuts = segmentStarts ? cutsAt(segmentStarts, programme, diagnostics) : [];
   const room: Room = { arrivals, cuts, first: firstSlot(insertion, inNulls), end: programme.endSlot };
-  const placed = inNulls ? placeInNulls(packets, room, nulls) : placeByAdding(packets, room);
+  return { placed: inNulls ? placeInNulls(packets, room, nulls) : placeByAdding(packets, room), room, inNulls };
+}
+
+/** When the packets would arrive, without reading the programme again. It takes each table to fit one packet. */
+export function rehearse(insertion: Insertion): Arrivals {
+  const { placed, room, inNulls } = planInsertion(insertion);
+  const tables = (insertion.segmentStarts ? [{ slot: 0 }, ...room.cuts] : []).flatMap(({ slot }) => [slot, slot]);
+  const added = [...tables, ...(inNulls ? [] : placed.map(({ slot }) => slot))].sort((a, b) => a - b);
+  const curve = room.arrivals.after(added);
+  return new Map(
+    placed.map(({ packet, slot }, index) => {
+      const before = (inNulls ? 0 : index) + lastAtMost(tables, slot - 1) + 1;
+      return [packet, curve.timeAt(slot + before + 1)];
+    }),
+  );
+}
+
+export function insertText(insertion: Insertion): Multiplex {
+  const { source, programme, announce, segmentStarts, diagnostics } = insertion;
+  const { placed, room, inNulls } = planInsertion(insertion);
+  const { cuts } = room;
   const starts = segmentStarts ? [{ slot: 0, segment: 0 }, ...cuts] : [];
   const splicer = new Splicer({ programme, announce, placed, inNulls, cuts: starts });
   return {

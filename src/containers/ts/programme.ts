@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../bytes/source.js';
 import { Diagnostics } from '../../model/diagnostics.js';
-import { flicks, later, subtract, ZERO, type Flicks } from '../../model/time.js';
+import { flicks, ZERO, type Flicks } from '../../model/time.js';
 import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
 import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
@@ -35,8 +35,6 @@ export interface TsProgramme {
   readonly duration: Flicks;
   /** By when the first packet of text can have arrived; as a rule before time 0. */
   readonly textFrom: Flicks;
-  /** How long before time 0 that is, if at all. */
-  readonly preroll: Flicks;
   /** Rising; empty where there is no video. */
   readonly keyFrames: readonly Flicks[];
   /** Where decoding can start, by rising time: the key frames, or without video some of the audio packets. */
@@ -76,7 +74,9 @@ export async function probeProgramme(
     const time = timeOf(frame);
     if (time > (entryPoints.at(-1)?.time ?? -1)) entryPoints.push({ time, offset: frame.offset });
   }
-  const textFrom = firstChance(scan, arrivals, framing);
+  const { nulls, firstMap } = scan;
+  const announced = Math.max(Math.floor((firstMap?.offset ?? 0) / framing.stride), arrivals.slots[0] ?? 0);
+  const textFrom = firstChance({ nulls, arrivals }, isPadded({ nulls, arrivals }), announced);
   const packetsByPid = new Map<number, number>();
   scan.packetsByPid.forEach((count, pid) => count > 0 && packetsByPid.set(pid, count));
   return {
@@ -85,30 +85,34 @@ export async function probeProgramme(
     allMaps: [...scan.maps.values()],
     framing,
     packetsByPid,
-    firstMap: scan.firstMap,
+    firstMap,
     arrivals,
-    nulls: scan.nulls,
+    nulls,
     endSlot: scan.endSlot,
     discontinuities: scan.bases.discontinuities,
     timed: scan.frames > 0,
     originPts: ptsAt({ anchors }, ZERO, 0),
     duration,
     textFrom,
-    preroll: later(ZERO, subtract(ZERO, textFrom)),
     keyFrames: scan.kind === 'video' ? entryPoints.map(({ time }) => time) : [],
     entryPoints,
     anchors,
   };
 }
 
-/** A few packets' worth: the PMT may grow, and the first packet of text has to arrive whole. */
-const PACKETS_BEFORE_TEXT = 3;
+/** A PMT that has grown, or the tables of a piece. */
+const PACKETS_BEFORE_TEXT = 2;
 
-function firstChance({ firstMap, nulls }: ProgrammeScan, arrivals: ArrivalCurve, { stride }: Framing): Flicks {
-  let slot = Math.max(Math.floor((firstMap?.offset ?? 0) / stride), arrivals.slots[0] ?? 0);
-  const padded = isPadded({ nulls, arrivals });
-  for (let count = 0; count < PACKETS_BEFORE_TEXT; count++) slot = padded ? nulls.from(slot + 1) : slot + 1;
-  return flicks(Number.isFinite(slot) ? arrivals.timeAt(slot + 1) : 0);
+/** By when each of `tracks` can have had a packet, if the tables go in `slot`. */
+export function firstChance(
+  { nulls, arrivals }: Pick<TsProgramme, 'nulls' | 'arrivals'>,
+  inNulls: boolean,
+  slot: number,
+  tracks = 1,
+): Flicks {
+  const count = PACKETS_BEFORE_TEXT + tracks;
+  const end = inNulls ? nulls.after(count, slot + 1, Infinity) : undefined;
+  return flicks(arrivals.timeAt(end ?? slot + 1 + count));
 }
 
 /** Whether null packets keep up the stream's rate. Those after the last PCR only fill the file, as in M2TS. */

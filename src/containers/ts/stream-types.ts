@@ -47,8 +47,12 @@ const BY_TYPE: Readonly<Record<number, StreamNature>> = {
   0x81: audio('AC-3'),
   0x86: other('SCTE 35'),
   0x87: audio('E-AC-3'),
+  0xc1: audio('AC-3 with SAMPLE-AES'),
+  0xc2: audio('E-AC-3 with SAMPLE-AES'),
+  0xcf: audio('AAC with SAMPLE-AES'),
   0xd1: video('Dirac'),
   0xd2: video('AVS2'),
+  0xdb: video('H.264 with SAMPLE-AES'),
   0xea: video('VC-1'),
 };
 

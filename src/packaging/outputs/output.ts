@@ -7,6 +7,7 @@ import type { SegmentPlan } from '../../model/timeline.js';
 import type { Job } from '../job.js';
 import type { Media } from '../media.js';
 import type { PreparedTrack } from '../prepared-track.js';
+import type { Carrier } from '../repair/carrier.js';
 
 /** What an output knows before any input is read. */
 export interface OutputSetting {
@@ -53,6 +54,8 @@ export interface WrittenOutput {
 
 export interface Output {
   readonly programme?: Programme;
+  /** Present where the output limits when text can be sent, which a repair has to allow for. */
+  readonly carrier?: (plan: SegmentPlan) => Carrier;
   /** Writes everything but what `publish` reveals. If it throws, it has discarded what it staged. */
   write(work: OutputWork): Promise<WrittenOutput>;
 }

@@ -5,11 +5,12 @@ import { PACKET_BYTES } from '../../containers/ts/packet.js';
 import { standAlone } from '../../containers/ts/stand-alone.js';
 import type { ProgramMap } from '../../containers/ts/tables.js';
 import { blaming } from '../../model/diagnostics.js';
-import { toSeconds, ZERO } from '../../model/time.js';
+import { toSeconds, ZERO, type Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import { planEnd } from '../plan.js';
 import type { OpenOutput, OutputSetting, OutputWork, WrittenOutput } from './output.js';
 import type { TsOptions } from './ts-options.js';
+import { carrierOf } from './ts/carrier.js';
 import { teletextFeed, textStreamFeed, type Feed } from './ts/feeds.js';
 import { choosePages, choosePids, emptyProgramme } from './ts/numbering.js';
 import { stagePieces } from './ts/pieces.js';
@@ -25,8 +26,24 @@ export const openOutput: OpenOutput<TsOptions> = (options, setting) => {
     options.carriage === 'teletext' ? choosePages(job.inputs.length, options.pages ?? [], media?.ts, diagnostics) : [];
   const write = (work: OutputWork): Promise<WrittenOutput> =>
     writeStream({ ...options, pids, pages }, { ...setting, diagnostics }, work);
-  return { write: (work) => (media?.ts ? blaming(media.source.name, () => write(work)) : write(work)) };
+  if (!media?.ts) return { write };
+  const { source, ts: programme, duration: end } = media;
+  const { carriage, placement = 'auto' } = options;
+  return {
+    write: (work) => blaming(source.name, () => write(work)),
+    ...(carriage !== 'teletext' && {
+      carrier(plan) {
+        const segmentStarts = segmentStartsOf(options, plan);
+        const announce = (map: ProgramMap): ProgramMap => map;
+        const insertion = { source, programme, announce, placement, segmentStarts, diagnostics };
+        return carrierOf(insertion, carriage, { pid: 0, plan, from: programme.textFrom, end }, pids.length);
+      },
+    }),
+  };
 };
+
+const segmentStartsOf = ({ segmented }: TsOptions, plan: SegmentPlan): Flicks[] | undefined =>
+  segmented ? plan.edges.slice(0, -1) : undefined;
 
 function warnOfIdleOptions(
   { carriage, pages, placement, originPts }: TsOptions,
@@ -106,7 +123,7 @@ function multiplexOf(
 ): Multiplex {
   const packets = feeds.flatMap((feed) => feed.packets);
   const announcements = feeds.map(({ announcement }) => announcement);
-  const segmentStarts = options.segmented ? plan.edges.slice(0, -1) : undefined;
+  const segmentStarts = segmentStartsOf(options, plan);
   if (!media?.ts) {
     const map = withText(emptyProgramme(options.pids), announcements);
     return standAlone({ map, packets, duration: planEnd(plan), originPts: options.originPts, segmentStarts });

@@ -2,7 +2,6 @@ import { runHtd } from '../../checks/htd/htd.js';
 import type { HtdVerdict } from '../../checks/htd/verdict.js';
 import { encodeTx3g, type Tx3gOptions } from '../../codecs/tx3g/encode.js';
 import { CuepackError, Diagnostics } from '../../model/diagnostics.js';
-import type { Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import { buildTextStream, type TextStream, type TextStreamOptions } from '../../text-stream/stream.js';
@@ -10,8 +9,6 @@ import { buildTextStream, type TextStream, type TextStreamOptions } from '../../
 export interface StreamSettings {
   readonly tx3g?: Tx3gOptions;
   readonly textStream?: TextStreamOptions;
-  /** How long before the programme's start bytes can first be sent; unlimited when absent. */
-  readonly preroll?: Flicks;
 }
 
 export interface Assessment {
@@ -44,5 +41,5 @@ export function assessTrack(track: TextTrack, plan: SegmentPlan, settings: Strea
     if (!(error instanceof CuepackError && TOO_LARGE.includes(error.code))) throw error;
   }
   const measured = stream ?? measureStream(track, plan, settings);
-  return { verdict: runHtd(measured, plan, settings.preroll), stream, measured };
+  return { verdict: runHtd(measured, plan), stream, measured };
 }

@@ -4,6 +4,8 @@ import { BYTE_TIME, SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 export interface Cost {
   readonly held: number;
   readonly overhead: number;
+  /** When the first of them can be sent at the soonest. */
+  readonly from?: number;
 }
 
 /**
@@ -16,12 +18,19 @@ export class Channel {
   private passed = 0;
   private total = 0;
 
-  constructor(private clock: number) {}
+  private clock = -Infinity;
+
+  /** `delay` is allowed on top, for a programme that does not have room just when it is wanted. */
+  constructor(private readonly delay: number) {}
 
   /** When a sample would be complete, if it were sent next. */
-  readyAt({ held, overhead }: Cost): number {
+  readyAt(cost: Cost): number {
+    return this.sentBy(cost) + this.delay;
+  }
+
+  private sentBy({ held, overhead, from = -Infinity }: Cost): number {
     const total = this.total + held;
-    let ready = this.clock + (held + overhead) * BYTE_TIME;
+    let ready = Math.max(this.clock, from) + (held + overhead) * BYTE_TIME;
     for (let at = this.passed, gate; (gate = this.gates[at]); at++) {
       if (gate.fullAt >= total && gate.fullAt > this.total) break;
       ready = Math.max(ready, gate.time + (Math.min(total - gate.fullAt, held) + overhead) * BYTE_TIME);
@@ -30,7 +39,7 @@ export class Channel {
   }
 
   send(cost: Cost, time: number): void {
-    this.clock = this.readyAt(cost);
+    this.clock = this.sentBy(cost);
     const before = this.total;
     this.total += cost.held;
     while ((this.gates[this.passed]?.fullAt ?? Infinity) < Math.max(this.total, before + 1)) this.passed++;

@@ -1,26 +1,31 @@
-import type { HtdVerdict } from '../../checks/htd/verdict.js';
+import type { HtdVerdict, HtdViolation } from '../../checks/htd/verdict.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
-import { fromSeconds, MILLISECOND, ZERO, type Flicks, type Interval } from '../../model/time.js';
+import { fromMillis, fromSeconds, MILLISECOND, ZERO, type Flicks, type Interval } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import { BYTE_TIME, SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 import type { TextStream } from '../../text-stream/stream.js';
 import { assessTrack, type Assessment, type StreamSettings } from './assess.js';
+import type { Carrier } from './carrier.js';
 import { listChanges, type Draft, type RepairChange } from './draft.js';
 import { dropRedundancy, dropStyling } from './lighten.js';
-import { retime } from './retime.js';
+import { retime, type Lead, type Retimed } from './retime.js';
 import { splitSamples } from './split.js';
-import { findTrouble } from './trouble.js';
+import { findTrouble, type Trouble } from './trouble.js';
 
 export type { RepairChange } from './draft.js';
 
 const DEFAULT_MAX_SHIFT = 5;
 /** Each round at least halves what it splits. */
 const SPLIT_ROUNDS = 5;
+/** Each round at least doubles the delay that is allowed for. */
+const DELAY_ROUNDS = 6;
+const LEAD_STEP = fromMillis(100);
 
 export interface RepairSettings extends StreamSettings {
   /** In seconds. */
   readonly maxShift?: number;
+  readonly carrier?: Carrier;
 }
 
 /** Where no repair passes, this is the track as it was, with its failing verdict and no changes. */
@@ -30,13 +35,34 @@ export interface RepairedTrack {
   /** Absent where a sample is too large for any stream to carry. */
   readonly stream?: TextStream;
   readonly changes: readonly RepairChange[];
-  /** Set where the repair failed only because the programme ends too soon: the end with which it would pass. */
+  /** Set where the programme ends too soon for cues to be simply moved later: the end that they would need. */
   readonly neededEnd?: Flicks;
 }
 
-interface Candidate extends Assessment {
+interface Trial extends Assessment {
+  /** What only delivery in the carrier breaks. */
+  readonly delivered: readonly HtdViolation[];
+  readonly pass: boolean;
+}
+
+interface Candidate extends Trial {
   readonly track: TextTrack;
   readonly drafts: readonly Draft[];
+}
+
+function tryTrack(track: TextTrack, plan: SegmentPlan, settings: RepairSettings): Trial {
+  const assessed = assessTrack(track, plan, settings);
+  const delivered = (assessed.stream && settings.carrier?.rehearse(assessed.stream)) ?? [];
+  return { ...assessed, delivered, pass: assessed.verdict.pass && delivered.length === 0 };
+}
+
+/** How much sooner to start a burst: not at all, by what is missing, and then by ever more, up to the limit. */
+function* leads(missing: number, limit: number): Generator<number> {
+  yield 0;
+  for (let by = Math.max(missing, MILLISECOND); by < limit; by = 1.25 * by + LEAD_STEP) {
+    yield Math.ceil(by / MILLISECOND) * MILLISECOND;
+  }
+  yield limit;
 }
 
 /** The cues cut off at the programme's end, if that leaves each at least half its time. */
@@ -66,10 +92,10 @@ class Repair {
       ({ drafts }: Candidate) => dropStyling(drafts, this.trouble(best).styled),
     ];
     for (const save of savings) {
-      if (best.verdict.pass) return best;
+      if (best.pass) return best;
       best = this.changedTo(best, save(best));
     }
-    for (let round = 0; !best.verdict.pass; round++) {
+    for (let round = 0; !best.pass; round++) {
       const { passing, tooLarge } = this.move(best);
       if (passing || round === SPLIT_ROUNDS) return passing;
       const spans = tooLarge.length > 0 ? tooLarge : this.repeated(best);
@@ -80,26 +106,41 @@ class Repair {
     return best;
   }
 
-  /** Later first; where that is too far or past the end, sooner by what is missing, and then by all that is allowed. */
+  /** The schedule knows when a carrier opens, but not where it has room. What that costs is found by trying. */
   private move(from: Candidate): { passing?: Candidate; tooLarge: readonly Interval[] } {
     const { plan, maxShift } = this;
-    const end = plan.edges.at(-1) ?? ZERO;
-    const settings = { ...this.settings, maxShift };
-    const late = retime(from.track, from.drafts, plan, settings);
-    const { tooLarge } = late;
-    if (tooLarge.length > 0) return { tooLarge };
-    if (late.drafts && this.withinLimit(late.drafts, late.delay) && late.end > end) this.neededEnd ??= late.end;
-    const missing = Math.ceil(Math.max(late.delay - maxShift, late.end - end) / MILLISECOND) * MILLISECOND;
-    const { spans } = this.trouble(from);
-    for (const by of new Set([0, Math.min(Math.max(missing, 0), maxShift), maxShift])) {
-      const moved = by === 0 ? late : retime(from.track, from.drafts, plan, settings, { spans, by });
-      if (!moved.drafts || moved.end > end || !this.withinLimit(moved.drafts, moved.delay)) continue;
-      const candidate = this.assess(moved.drafts);
-      if (candidate.verdict.pass) return { passing: candidate, tooLarge };
+    const openings = this.settings.carrier?.openings ?? [];
+    for (let [round, delay] = [0, 0]; ; round++) {
+      const settings = { ...this.settings, maxShift, openings, delay };
+      const late = retime(from.track, from.drafts, plan, settings);
+      if (late.tooLarge.length > 0) return { tooLarge: late.tooLarge };
+      let nearest = Infinity;
+      for (const drafts of this.moves(from, late, (lead) => retime(from.track, from.drafts, plan, settings, lead))) {
+        const candidate = this.assess(drafts);
+        if (candidate.pass) return { passing: candidate, tooLarge: [] };
+        const worst = candidate.delivered.reduce((most, { lateSeconds = 0 }) => Math.max(most, lateSeconds), 0);
+        if (worst > 0) nearest = Math.min(nearest, fromSeconds(worst));
+        // A little more delay harms less than moving the whole burst.
+        if (worst > 0 && round < DELAY_ROUNDS / 2) break;
+      }
+      if (nearest === Infinity || round === DELAY_ROUNDS) return { tooLarge: [] };
+      delay = 2 * delay + nearest;
     }
-    const clipped = late.drafts && this.withinLimit(late.drafts, late.delay) ? endedBy(late.drafts, end) : undefined;
-    const candidate = clipped && this.assess(clipped);
-    return { passing: candidate?.verdict.pass ? candidate : undefined, tooLarge };
+  }
+
+  /** Later first; where that is too far or past the end, sooner; at last, later and cut off at the end. */
+  private *moves(from: Candidate, late: Retimed, sooner: (lead: Lead) => Retimed): Generator<readonly Draft[]> {
+    const { plan, maxShift } = this;
+    const end = plan.edges.at(-1) ?? ZERO;
+    const allowed = late.drafts && this.withinLimit(late.drafts, late.delay) ? late.drafts : undefined;
+    if (allowed && late.end > end) this.neededEnd ??= late.end;
+    const { spans } = this.trouble(from);
+    for (const by of leads(Math.max(late.delay - maxShift, late.end - end), maxShift)) {
+      const moved = by === 0 ? late : sooner({ spans, by });
+      if (moved.drafts && moved.end <= end && this.withinLimit(moved.drafts, moved.delay)) yield moved.drafts;
+    }
+    const clipped = allowed && endedBy(allowed, end);
+    if (clipped) yield clipped;
   }
 
   /** A split may have moved a cue already, so its first part is measured against the original. */
@@ -131,8 +172,8 @@ class Repair {
     return Math.max(Math.min(SAMPLE_BUFFER_BYTES / 2, Math.floor((0.8 * (second - first)) / BYTE_TIME)), 64);
   }
 
-  private trouble({ measured }: Candidate): ReturnType<typeof findTrouble> {
-    return findTrouble(measured, this.settings.preroll);
+  private trouble({ measured, delivered }: Candidate): Trouble {
+    return findTrouble(measured, delivered);
   }
 
   private changedTo(from: Candidate, drafts: readonly Draft[]): Candidate {
@@ -144,7 +185,7 @@ class Repair {
     const { native, ...rest } = this.original;
     // A WebVTT header says nothing of the cues. Any other document would bring the old cues back.
     const track = { ...rest, ...(native?.format === 'webvtt' && { native }), cues: drafts.map(({ cue }) => cue) };
-    return { track, drafts, ...assessTrack(track, this.plan, this.settings) };
+    return { track, drafts, ...tryTrack(track, this.plan, this.settings) };
   }
 }
 
@@ -155,8 +196,8 @@ export function repairTrack(
   settings: RepairSettings,
   diagnostics: Diagnostics,
 ): RepairedTrack {
-  const { verdict, stream } = assessTrack(track, plan, settings);
-  if (verdict.pass) return { track, verdict, stream, changes: [] };
+  const { verdict, stream, pass } = tryTrack(track, plan, settings);
+  if (pass) return { track, verdict, stream, changes: [] };
   const repair = new Repair(track, plan, settings);
   const repaired = repair.run();
   if (!repaired) {
@@ -179,5 +220,11 @@ export function repairTrack(
       `${cues} of ${track.cues.length} cues were changed to pass the HTD; the report lists how`,
     );
   }
-  return { track: repaired.track, verdict: repaired.verdict, stream: repaired.stream, changes };
+  return {
+    track: repaired.track,
+    verdict: repaired.verdict,
+    stream: repaired.stream,
+    changes,
+    neededEnd: repair.neededEnd,
+  };
 }

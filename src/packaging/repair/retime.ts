@@ -5,7 +5,7 @@ import type { TextTrack } from '../../model/track.js';
 import { HEADER_BYTES, ttuSize, TtuType } from '../../text-stream/ttu.js';
 import { measureStream, type StreamSettings } from './assess.js';
 import { changed, touching, type Draft } from './draft.js';
-import { schedule, type Showing } from './schedule.js';
+import { schedule, type Conditions, type Showing } from './schedule.js';
 
 export interface Retimed {
   /** Absent where the cues fall so far behind that the attempt was given up. */
@@ -53,12 +53,11 @@ export function retime(
   track: TextTrack,
   drafts: readonly Draft[],
   plan: SegmentPlan,
-  settings: StreamSettings & { readonly maxShift: Flicks },
+  settings: StreamSettings & Pick<Conditions, 'maxShift' | 'openings' | 'delay'>,
   lead: Lead = { spans: [], by: 0 },
 ): Retimed {
   const { showings, descriptionBytes } = showingsOf(track, plan, settings, lead);
-  const { preroll, maxShift } = settings;
-  const { times, tooLarge } = schedule(showings, { edges: plan.edges, descriptionBytes, preroll, maxShift });
+  const { times, tooLarge } = schedule(showings, { ...settings, edges: plan.edges, descriptionBytes });
   const moved = new Map<Cue, Interval>();
   let delay = 0;
   times.forEach(({ start, end }, position) => {

@@ -1,4 +1,5 @@
 // Gives each screen the first time at which the decoder can have it, and keeps its duration.
+import { lastAtMost } from '../../containers/ts/arrival-curve.js';
 import { flicks, fromMillis, MILLISECOND, type Flicks, type Interval } from '../../model/time.js';
 import { BYTE_TIME, SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 import { HEADER_BYTES, TtuType } from '../../text-stream/ttu.js';
@@ -23,7 +24,10 @@ export interface Conditions {
   readonly edges: readonly Flicks[];
   /** What the descriptions that open a segment cost. */
   readonly descriptionBytes: number;
-  readonly preroll?: Flicks;
+  /** For each segment, when its first bytes can arrive; empty if at any time. */
+  readonly openings: readonly number[];
+  /** How much later than by the HTD's model a sample has to be expected. */
+  readonly delay: number;
   readonly maxShift: Flicks;
 }
 
@@ -47,7 +51,7 @@ class Scheduler {
 
   constructor(private readonly conditions: Conditions) {
     this.now = this.origin = conditions.edges[0] ?? 0;
-    this.channel = new Channel(this.origin - (conditions.preroll ?? Infinity));
+    this.channel = new Channel(conditions.delay);
   }
 
   place(showing: Showing): void {
@@ -130,7 +134,9 @@ class Scheduler {
   /** What a sample costs at `time`: on an edge, the descriptions come with it. */
   private at(time: number, cost: Cost): Cost {
     const opens = time === this.origin || this.edgeAfter(time - MILLISECOND / 2) < time + MILLISECOND / 2;
-    return opens ? { held: cost.held, overhead: cost.overhead + this.conditions.descriptionBytes } : cost;
+    const { edges, openings, descriptionBytes } = this.conditions;
+    const from = openings[Math.min(lastAtMost(edges, time + MILLISECOND / 2), openings.length - 1)];
+    return { held: cost.held, overhead: cost.overhead + (opens ? descriptionBytes : 0), from };
   }
 
   private endLastAt(time: number | undefined): void {
@@ -144,13 +150,7 @@ class Scheduler {
     const lastStart = edges.at(-2) ?? 0;
     const step = Math.max((edges[1] ?? 0) - this.origin, (edges.at(-1) ?? 0) - lastStart, MILLISECOND);
     if (time >= lastStart) return lastStart + (Math.floor((time - lastStart) / step) + 1) * step;
-    let [low, high] = [0, edges.length - 2];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((edges[middle] ?? 0) > time) high = middle;
-      else low = middle + 1;
-    }
-    return edges[low] ?? Infinity;
+    return edges[lastAtMost(edges, time) + 1] ?? Infinity;
   }
 }
 

@@ -1,5 +1,6 @@
 import { simulate } from '../../checks/htd/model.js';
-import type { Flicks, Interval } from '../../model/time.js';
+import type { HtdViolation } from '../../checks/htd/verdict.js';
+import { fromSeconds, MILLISECOND, type Interval } from '../../model/time.js';
 import { BYTE_TIME, SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 import type { AccessUnit, TextStream } from '../../text-stream/stream.js';
 
@@ -13,17 +14,31 @@ export interface Trouble {
 
 const spanOf = ({ time, end }: AccessUnit): Interval => ({ start: time, end });
 
-/** A sample is late because of those since the buffer was last full: what came before then cannot help it. */
-export function findTrouble({ accessUnits }: TextStream, preroll?: Flicks): Trouble {
-  const { complete, fill } = simulate(accessUnits, preroll);
+/** The time that it takes to fill the buffer, and so the furthest back that a late delivery can have its cause. */
+const REACH = SAMPLE_BUFFER_BYTES * BYTE_TIME;
+
+/**
+ * A sample is late because of those since the buffer was last full: what came before then cannot help it.
+ * `delivered` is what only real delivery breaks, by rising time.
+ */
+export function findTrouble({ accessUnits }: TextStream, delivered: readonly HtdViolation[]): Trouble {
+  const { complete, fill } = simulate(accessUnits);
+  let next = 0;
   const spans: Interval[] = [];
   const styled: Interval[] = [];
   let since: AccessUnit[] = [];
   let candidates: AccessUnit[] = [];
   let saved = 0;
   accessUnits.forEach((unit, position) => {
-    const lateBytes = ((complete[position] ?? 0) - unit.time) / BYTE_TIME;
-    if (lateBytes <= 0 && fill[position] === SAMPLE_BUFFER_BYTES) [since, candidates, saved] = [[], [], 0];
+    let late = (complete[position] ?? 0) - unit.time;
+    for (let each; (each = delivered[next]) && fromSeconds(each.time) < unit.time + MILLISECOND / 2; next++) {
+      late = Math.max(late, BYTE_TIME, fromSeconds(each.lateSeconds ?? 0));
+    }
+    const lateBytes = late / BYTE_TIME;
+    const upcoming = delivered[next];
+    const full =
+      fill[position] === SAMPLE_BUFFER_BYTES && !(upcoming && fromSeconds(upcoming.time) - unit.time < REACH);
+    if (lateBytes <= 0 && full) [since, candidates, saved] = [[], [], 0];
     if (unit.sampleBytes > SAMPLE_BUFFER_BYTES) {
       spans.push(spanOf(unit));
       if (unit.sample.textBytes <= SAMPLE_BUFFER_BYTES) styled.push(spanOf(unit));

@@ -4,7 +4,7 @@ import { runHtd } from '../../../src/checks/htd/htd.js';
 import { simulate } from '../../../src/checks/htd/model.js';
 import type { HtdVerdict } from '../../../src/checks/htd/verdict.js';
 import type { Cue } from '../../../src/model/cue.js';
-import { flicks, fromMillis, fromSeconds } from '../../../src/model/time.js';
+import { flicks, fromMillis } from '../../../src/model/time.js';
 import type { SegmentPlan } from '../../../src/model/timeline.js';
 import type { IndexedDescription } from '../../../src/text-stream/config.js';
 import { deliverySchedule } from '../../../src/text-stream/delivery.js';
@@ -37,7 +37,7 @@ describe('the sample buffer', () => {
     expect(after(1241)).toMatchObject({ pass: true, segments: [{ marginSeconds: 0 }] });
     expect(after(1242).segments[0]).toMatchObject({
       marginSeconds: -0.0008,
-      violations: [{ code: 'htd-underflow', time: 1, bytes: 1242, lateSeconds: 0.0008, text: 'x'.repeat(40) }],
+      violations: [{ code: 'htd-underflow', time: 1, bytes: 1242, lateSeconds: 0.0008, text: `${'x'.repeat(40)}…` }],
     });
   });
 
@@ -54,11 +54,6 @@ describe('the sample buffer', () => {
   it('needs a pre-roll for the description and the samples that open a segment', () => {
     const { segments } = verdictOf([sized(4, 5, 1168), sized(8.5, 9, 1159)], regular(4, 12));
     expect(segments.map(({ prerollSeconds }) => prerollSeconds)).toEqual([0.0656, 1, 0.5]);
-  });
-
-  it('starts no sooner than a limited pre-roll allows', () => {
-    const stream = streamOf([sized(0, 4, 1168)], edges(0, 4));
-    expect([1, 0.999].map((seconds) => runHtd(stream, edges(0, 4), fromSeconds(seconds)).pass)).toEqual([true, false]);
   });
 });
 

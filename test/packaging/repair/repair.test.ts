@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { cueText, type Cue } from '../../../src/model/cue.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
-import { fromMillis, fromSeconds, toSeconds } from '../../../src/model/time.js';
+import { fromMillis, toSeconds } from '../../../src/model/time.js';
 import type { SegmentPlan } from '../../../src/model/timeline.js';
 import { assessTrack } from '../../../src/packaging/repair/assess.js';
 import { repairTrack, type RepairedTrack, type RepairSettings } from '../../../src/packaging/repair/repair.js';
@@ -86,14 +86,9 @@ it('says how long the programme would have to be where there is no silence at al
   expect(kinds(repaired(cues, regular(4, toSeconds(neededEnd!))))).toContain('shift');
 });
 
-it('shifts a first cue for which the programme gives no time', () => {
-  const result = repaired([cue(0, 1, prose('a', 1000))], regular(4, 8), { preroll: fromSeconds(0.1) });
-  expect(result.changes).toMatchObject([{ kind: 'shift' }]);
-});
-
-it("ends a moved cue at the programme's end, where most of its time is left", () => {
-  const { changes } = repaired([cue(0, 4, prose('a', 1000))], edges(0, 4), { preroll: fromSeconds(0.1) });
-  expect(changes).toMatchObject([{ kind: 'shift', endMovedSeconds: 0 }]);
+it('starts a burst no sooner than it has to', () => {
+  const { changes } = repaired(burst(17, 9, 0.5, 1487), edges(0, 4, 8, 12, 16, 20, 21.5));
+  expect(changes[0]!.movedSeconds).toBeGreaterThan(-3.5);
 });
 
 it.each([

@@ -11,6 +11,7 @@ import { teletextDescriptorBody, writeTeletext } from '../../../formats/teletext
 import { flicks, formatClock, toMillis, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import { writeTextConfig } from '../../../text-stream/config.js';
+import type { TextStream } from '../../../text-stream/stream.js';
 import type { PreparedTrack } from '../../prepared-track.js';
 
 /** A track, ready for the multiplexer. */
@@ -52,21 +53,19 @@ const afterTheEnd = ({ track }: PreparedTrack, end: Flicks): HtdViolation[] =>
 
 const NO_MORE_TIME = 'the programme gives it no more time to arrive; shorten it or start it later';
 
-export function textStreamFeed(
-  prepared: PreparedTrack,
+/** The packets of a text stream, and the HTD on the times at which they arrive. */
+export function streamDelivery(
+  stream: TextStream,
   carriage: 'sl' | 'direct',
   { pid, plan, from, end }: FeedSetting,
-): Feed {
-  const { config, accessUnits } = joiningAt(from, prepared.stream());
+): Omit<Feed, 'announcement'> {
+  const { config, accessUnits } = joiningAt(from, stream);
   const packets = textStreamPackets(
     { config, accessUnits: accessUnits.filter(({ time }) => time < end) },
     carriage,
     pid,
   );
-  const language = threeLetterCode(prepared.track.language, 'B');
-  const forHardOfHearing = prepared.track.role === 'caption';
   return {
-    announcement: { carriage, pid, language, forHardOfHearing, textConfig: writeTextConfig(config) },
     packets,
     judge(arrivals) {
       const chunks = [...arrived(packets, arrivals)].map(([{ time, payload }, parts]) => ({
@@ -74,9 +73,26 @@ export function textStreamFeed(
         data: payload,
         arrivals: parts,
       }));
-      const { segments } = runHtdOnArrivals(config, chunks, plan, NO_MORE_TIME);
-      return [...segments.flatMap(({ violations }) => violations), ...afterTheEnd(prepared, end)];
+      return runHtdOnArrivals(config, chunks, plan, NO_MORE_TIME).segments.flatMap(({ violations }) => violations);
     },
+  };
+}
+
+export function textStreamFeed(prepared: PreparedTrack, carriage: 'sl' | 'direct', setting: FeedSetting): Feed {
+  const stream = prepared.stream();
+  const delivery = streamDelivery(stream, carriage, setting);
+  const language = threeLetterCode(prepared.track.language, 'B');
+  const forHardOfHearing = prepared.track.role === 'caption';
+  return {
+    announcement: {
+      carriage,
+      pid: setting.pid,
+      language,
+      forHardOfHearing,
+      textConfig: writeTextConfig(stream.config),
+    },
+    packets: delivery.packets,
+    judge: (arrivals) => [...delivery.judge(arrivals), ...afterTheEnd(prepared, setting.end)],
   };
 }
 
