@@ -57,6 +57,7 @@ await build({
   platform: 'node',
   format: 'cjs',
   plugins: [leaveOut],
+  minify: true,
   banner: { js: '"use strict";' },
   define: { 'import.meta.url': 'moduleUrl' },
   // A script that starts from bytecode cannot use import().

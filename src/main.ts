@@ -2,7 +2,8 @@
 import { loadBundle } from './cli/bundle.js';
 
 const args = process.argv.slice(2);
-// The service shares its modules with its threads and with Nest, so it runs from the modules themselves.
-const bundle = args[0] === 'serve' || args[0] === 'worker' ? undefined : loadBundle();
+// The service shares its modules with Nest, and a stack trace should name real files.
+const unbundled = args[0] === 'serve' || args[0] === 'worker' || Boolean(process.env.CUEPACK_DEBUG);
+const bundle = unbundled ? undefined : loadBundle();
 const { main } = bundle?.exports ?? (await import('./cli/main.js'));
 process.exitCode = await main(args);

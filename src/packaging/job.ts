@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { toDotPath } from 'zod/v4/core';
 import { canonicalLanguage } from '../formats/language-codes.js';
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
@@ -112,7 +113,7 @@ export function parseWith<Schema extends z.ZodType>(schema: Schema, value: unkno
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const faults = result.error.issues.slice(0, 20).map((issue) => {
-    const field = z.core.toDotPath(issue.path);
+    const field = toDotPath(issue.path);
     return field === '' ? issue.message : `${field}: ${issue.message}`;
   });
   throw new CuepackError('job-invalid', faults.join('; '));
