@@ -11,8 +11,10 @@ export function checkedFlags<Schema extends z.ZodObject>(schema: Schema, flags: 
   throw usageError(result.error.issues.map(({ path, message }) => `${flagOf(String(path[0]))}: ${message}`).join('; '));
 }
 
-export function endpointFlag(flag: string, text: string): Endpoint {
-  const endpoint = parseEndpoint(text);
+export function endpointFlag(flag: string, text: string, leastPort = 1): Endpoint {
+  const endpoint = parseEndpoint(text, leastPort);
   if (endpoint) return endpoint;
-  throw usageError(`${flag} must be a host and a port from 1 to 65534, such as 127.0.0.1:5004 or [::1]:5004`);
+  throw usageError(
+    `${flag} must be a host and a port from ${leastPort} to 65534, such as 127.0.0.1:5004 or [::1]:5004`,
+  );
 }

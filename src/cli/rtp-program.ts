@@ -23,7 +23,7 @@ function addSend(rtp: Command, run: Runner): void {
   const command = rtp
     .command('send')
     .description('write an SDP file, then send subtitles in real time')
-    .argument('<input...>', 'anything that cuepack reads; further tracks take the next even ports')
+    .argument('<input...>', 'anything that cuepack reads; further sessions take the next even ports')
     .optionsGroup('Session:')
     .requiredOption('--to <host:port>', 'where RTP goes; RTCP goes to the port after it')
     .requiredOption('--sdp <file>', 'written before the first packet')
@@ -58,12 +58,18 @@ function addReceive(rtp: Command, run: Runner): void {
     .description('record a session, and write it on BYE, a time-out or Ctrl-C')
     .optionsGroup('Session:')
     .requiredOption('--sdp <file>', 'describes the session')
-    .option('--listen <host:port>', "(default: the SDP's address and port)")
+    .option('--listen <host:port>', "port 0 takes any free one (default: the SDP's address and port)")
     .option('--timeout <seconds>', 'of silence; 0 for none (default: 30)', number)
-    .option('--select <x>', 'a track, where the session has several', repeated)
+    .option('--select <x>', 'a track number, where the SDP has several; or write all, with {track} in -o', repeated)
     .option('--language <tag>', "BCP 47 (default: the SDP's)", repeated)
     .option('--offset <seconds>', 'added to every time', repeatedNumber);
   withJsonFlag(withOutputFileFlags(command))
-    .addHelpText('after', examples('cuepack rtp receive --sdp film.sdp -o film.vtt'))
+    .addHelpText(
+      'after',
+      examples(
+        'cuepack rtp receive --sdp film.sdp -o film.vtt',
+        "cuepack rtp receive --sdp film.sdp -o 'film-{track}.3gp'",
+      ),
+    )
     .action((flags: ReceiveFlags) => run(async (sources) => (await import('./rtp-receive.js')).run(flags, sources)));
 }

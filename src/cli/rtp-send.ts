@@ -23,7 +23,7 @@ import { inputsFrom } from './job-from-flags.js';
 import { printProblems } from './messages.js';
 import { checkedFlags, endpointFlag } from './rtp-flags.js';
 import { interruptible } from './rtp-interrupt.js';
-import { resolved, transmit } from './rtp-sockets.js';
+import { resolved, transmit } from './rtp-transmit.js';
 import { printable, printJson, say } from './terminal.js';
 
 const sendSettings = rtpSettings.extend({

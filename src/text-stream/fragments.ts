@@ -16,6 +16,11 @@ export interface Framing {
   readonly contentId?: number;
   /** Whether the "text" is a picture, which may be cut anywhere. */
   readonly opaque?: boolean;
+  /**
+   * Whether the last text fragment and the first modifier fragment should fit one `unitSize` together. Only a modifier
+   * fragment shows where the text ends, so a receiver that gets the two in one packet is never left in doubt.
+   */
+  readonly pairs?: boolean;
 }
 
 /** The last character boundary at or before `limit`; `limit` itself in text too broken to have one near. */
@@ -26,16 +31,23 @@ function characterBoundary({ utf16, body }: BareSample, limit: number): number {
 }
 
 /** Where each fragment ends. Text is cut only between characters (7.3.1), and never shares a unit with modifiers. */
-function fragmentEnds(sample: BareSample, unitSize: number, opaque: boolean): number[] {
+function fragmentEnds(sample: BareSample, unitSize: number, opaque: boolean, pairs: boolean): number[] {
+  const { body, textBytes } = sample;
+  const cut = (limit: number): number => (opaque ? limit : characterBoundary(sample, limit));
+  const modifierRoom = unitSize - HEADER_BYTES[TtuType.FirstModifiers];
   const ends: number[] = [];
-  for (let at = 0; at < sample.body.length; ends.push(at)) {
-    if (at >= sample.textBytes) {
-      at = Math.min(at + unitSize - HEADER_BYTES[TtuType.FirstModifiers], sample.body.length);
-      continue;
-    }
+  let at = 0;
+  let room = modifierRoom;
+  for (; at < textBytes; ends.push(at)) {
     const limit = at + unitSize - HEADER_BYTES[TtuType.TextFragment];
-    at = limit >= sample.textBytes ? sample.textBytes : opaque ? limit : characterBoundary(sample, limit);
+    if (limit < textBytes) at = cut(limit);
+    else if (!pairs || textBytes === body.length) at = textBytes;
+    else {
+      room = limit - textBytes - HEADER_BYTES[TtuType.FirstModifiers];
+      at = room > 0 ? textBytes : cut(textBytes - 1);
+    }
   }
+  for (; at < body.length; room = modifierRoom) ends.push((at = Math.min(at + room, body.length)));
   return ends;
 }
 
@@ -53,7 +65,9 @@ export function sampleUnits(sample: BareSample, index: number, duration: number,
   if (unitSize < SMALLEST_UNIT_BYTES) throw refusal(`cannot be cut into units of ${unitSize} bytes`);
   // Only a text fragment names the description.
   if (textBytes === 0) throw refusal(`has no text, so it cannot be cut into units of ${unitSize} bytes`);
-  const ends = fragmentEnds(sample, unitSize, opaque);
+  const pairs = (framing.pairs ?? false) && unitSize > SMALLEST_UNIT_BYTES + HEADER_BYTES[TtuType.FirstModifiers];
+  let ends = fragmentEnds(sample, unitSize, opaque, pairs);
+  if (ends.length > MOST_FRAGMENTS) ends = fragmentEnds(sample, unitSize, opaque, false);
   if (ends.length > MOST_FRAGMENTS) {
     throw refusal(`needs ${ends.length} units of ${unitSize} bytes, and ${MOST_FRAGMENTS} is the most`);
   }
@@ -71,74 +85,3 @@ export const sufficientUnitSize = ({ body, textBytes }: BareSample): number =>
   textBytes === 0
     ? HEADER_BYTES[TtuType.WholeSample] + body.length
     : Math.ceil(body.length / (MOST_FRAGMENTS - 1)) + SMALLEST_UNIT_BYTES;
-
-export interface AssembledSample {
-  readonly sample: BareSample;
-  readonly index: number;
-  readonly duration: number;
-}
-
-/** Whether a sample's text ends with these fragments of it, although `missingBytes` of the sample did not come. */
-export type TextEndTest = (text: readonly FragmentUnit[], missingBytes: number) => boolean;
-
-/** Collects the fragments of one sample, in any order, with repeats, numbered from 0 or from 1. */
-export class FragmentAssembler {
-  private readonly fragments = new Map<number, FragmentUnit>();
-  private bytes = 0;
-
-  /** Whether the fragment is new. */
-  add(unit: FragmentUnit): boolean {
-    if (this.fragments.has(unit.number)) return false;
-    this.fragments.set(unit.number, unit);
-    this.bytes += unit.body.length;
-    return true;
-  }
-
-  /** Whether this very fragment has come before. */
-  repeats(unit: FragmentUnit): boolean {
-    const held = this.fragments.get(unit.number);
-    return held?.duration === unit.duration && Buffer.compare(held.body, unit.body) === 0;
-  }
-
-  /** The sample, once its bytes add up. The total is not trusted, as GPAC leaves modifiers out of it. */
-  whole(): AssembledSample | undefined {
-    return this.assemble((units, sampleBytes) => (this.bytes === sampleBytes ? units : undefined));
-  }
-
-  /**
-   * The sample without its modifiers, where all its text is certainly there: the fragments run without a gap from the
-   * first to one of type 3, or to where only modifiers can be missing. Where the numbers leave it open, `endsText` decides.
-   */
-  textOnly(firstFragment: 0 | 1, endsText?: TextEndTest): AssembledSample | undefined {
-    return this.assemble((units, sampleBytes) => {
-      const text = units.filter(({ type }) => type === TtuType.TextFragment);
-      if (!text.every(({ number }, position) => number === firstFragment + position)) return undefined;
-      const after = units[text.length];
-      const gap = (after?.number ?? Infinity) - firstFragment - text.length;
-      // One missing fragment before a type 4 can only be the type 3.
-      if (gap === (after?.type === TtuType.FirstModifiers ? 0 : 1)) return text;
-      if (after?.type === TtuType.FirstModifiers) return undefined;
-      const missingBytes = text.reduce((left, { body }) => left - body.length, sampleBytes);
-      return endsText?.(text, missingBytes) ? text : undefined;
-    });
-  }
-
-  private assemble(
-    choose: (units: FragmentUnit[], sampleBytes: number) => FragmentUnit[] | undefined,
-  ): AssembledSample | undefined {
-    const units = [...this.fragments.values()].sort(
-      (a, b) =>
-        Number(a.type !== TtuType.TextFragment) - Number(b.type !== TtuType.TextFragment) || a.number - b.number,
-    );
-    const [first] = units;
-    if (first?.type !== TtuType.TextFragment) return undefined;
-    const chosen = choose(units, first.sampleBytes);
-    if (!chosen) return undefined;
-    const textBytes = chosen.reduce(
-      (sum, { type, body }) => sum + (type === TtuType.TextFragment ? body.length : 0),
-      0,
-    );
-    const body = Buffer.concat(chosen.map((unit) => unit.body));
-    return { sample: { utf16: first.utf16, body, textBytes }, index: first.index, duration: first.duration };
-  }
-}

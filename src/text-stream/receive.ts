@@ -1,31 +1,41 @@
 import { asBuffer } from '../bytes/reader.js';
 import { readDescription, writeDescription } from '../formats/tx3g/description.js';
 import { WHITE } from '../formats/tx3g/runs.js';
-import { fromBareSample, type BareSample } from '../formats/tx3g/sample.js';
+import { fromBareSample, recode, type BareSample } from '../formats/tx3g/sample.js';
 import { CuepackError, type Diagnostics } from '../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../model/sample.js';
-import { add, FLICKS_PER_SECOND, formatClock, fromSeconds, fromTicks, type Flicks } from '../model/time.js';
+import {
+  add,
+  FLICKS_PER_SECOND,
+  formatClock,
+  fromSeconds,
+  fromTicks,
+  type Flicks,
+  type Interval,
+} from '../model/time.js';
+import type { AssembledSample, LeadingText } from './assembler.js';
 import type { IndexedDescription, TextConfig } from './config.js';
-import type { TextEndTest } from './fragments.js';
-import { StreamReceiver, type TimedChunk } from './receiver.js';
+import { StreamReceiver, type ReceivedSample, type TimedChunk } from './receiver.js';
 import { LONGEST_DURATION } from './ttu.js';
 
 export type { TimedChunk } from './receiver.js';
 
 /** How long a last sample of unknown duration shows. */
-const LAST_DURATION = fromSeconds(4);
+export const LAST_DURATION = fromSeconds(4);
 /** A time stamp of a transport stream is only this exact. */
 const PTS_TICK = FLICKS_PER_SECOND / 90_000;
 
 export interface ReadStreamOptions {
   /** The number of a sample's first fragment, which tells whether text that lacks its modifiers is whole. */
   readonly firstFragment?: 0 | 1;
-  /** What the transport knows of where a sample's text ends. */
-  readonly endsText?: TextEndTest;
+  /** Whether text that may lack its end probably does not. Then it is kept, and marked as cut off. */
+  readonly seemsWhole?: (text: LeadingText) => boolean;
+  /** Told of each sample that lasts until the next, which is right only if none was lost in between. */
+  readonly onOpenEnded?: (sample: Interval) => void;
   /** Reads only the units of this content id (3GPP TS 26.430). */
   readonly contentId?: number;
-  /** For samples and descriptions that are not tx3g: the codec's name, and how it stores a sample. */
-  readonly other?: { readonly codec: string; readonly store: (sample: BareSample) => Uint8Array };
+  /** Where descriptions are not tx3g: which are sound. No other can stand in for one of these. */
+  readonly isDescription?: (data: Uint8Array) => boolean;
 }
 
 /** Stands in for a description that never came or cannot be read, so that the text is kept. */
@@ -66,42 +76,77 @@ function numberDescriptions(received: readonly IndexedDescription[], isSound: (d
   return { descriptions, numbers };
 }
 
+/** By index, the descriptions that mean the same all through the stream, whenever they came. */
+function unchanging(received: readonly IndexedDescription[]): Map<number, IndexedDescription | undefined> {
+  const byIndex = new Map<number, IndexedDescription | undefined>();
+  for (const description of received) {
+    const before = byIndex.get(description.index);
+    if (!byIndex.has(description.index)) byIndex.set(description.index, description);
+    else if (before && !asBuffer(before.data).equals(description.data)) byIndex.set(description.index, undefined);
+  }
+  return byIndex;
+}
+
+/** Bytes of a character that the cut went through become U+FFFD. */
+function markedAsCut(text: BareSample): BareSample {
+  const body = Buffer.concat([recode(text, false).body, Buffer.from('[…]')]);
+  return { utf16: false, body, textBytes: body.length };
+}
+
+type Warn = (code: string, time: Flicks, message: string) => void;
+
+/** What can be shown of a sample that lacks fragments. */
+function salvage(
+  { time, fragments }: ReceivedSample,
+  options: ReadStreamOptions,
+  warn: Warn,
+): AssembledSample | undefined {
+  const text = fragments?.leadingText(options.firstFragment ?? 0);
+  if (text?.certain) {
+    warn('ttu-modifiers-lost', time, 'a sample lacks modifier fragments; its text is kept unstyled');
+    return text;
+  }
+  if (text && options.seemsWhole?.(text)) {
+    const message =
+      'a sample lacks its last fragments, which probably held only styles; its text is kept unstyled, and ends in […]';
+    warn('ttu-text-end-unknown', time, message);
+    return { ...text, sample: markedAsCut(text.sample) };
+  }
+  warn('ttu-sample-lost', time, `a sample lacks fragments${text ? ', perhaps' : ''} of its text; dropped`);
+  return undefined;
+}
+
 /** A text stream as the track that a file would store (ISO/IEC 14496-17, 7.3.2.1 and 7.4.4). Each loss is a warning. */
 export function readTextStream(
   config: TextConfig,
   chunks: Iterable<TimedChunk>,
   diagnostics: Diagnostics,
-  { firstFragment = 0, endsText, contentId, other }: ReadStreamOptions = {},
+  options: ReadStreamOptions = {},
 ): StoredTrack {
+  const { contentId, isDescription, onOpenEnded } = options;
   const receiver = new StreamReceiver(config, contentId);
   for (const chunk of chunks) receiver.receive(chunk);
-  const warn = (code: string, time: Flicks, message: string): void =>
-    diagnostics.warn(code, `at ${formatClock(time)}, ${message}`);
+  const warn: Warn = (code, time, message) => diagnostics.warn(code, `at ${formatClock(time)}, ${message}`);
   for (const { code, time, message } of receiver.faults) warn(code, time, message);
 
-  const { descriptions, numbers } = numberDescriptions(receiver.descriptions, other ? () => true : isTx3gDescription);
-  const firstOfIndex = new Map(receiver.descriptions.toReversed().map((each) => [each.index, each]));
+  const { descriptions, numbers } = numberDescriptions(receiver.descriptions, isDescription ?? isTx3gDescription);
+  const byIndex = unchanging(receiver.descriptions);
   let standIn: number | undefined;
   const samples: Sample[] = [];
   const cuts: Flicks[] = [];
   let previousDuration = 0;
 
   receiver.samples.forEach((received, position, all) => {
-    const assembled = received.assembled ?? received.fragments?.textOnly(firstFragment, endsText);
-    if (!received.assembled) {
-      if (assembled)
-        warn('ttu-modifiers-lost', received.time, 'a sample lacks modifier fragments; its text is kept unstyled');
-      else warn('ttu-sample-lost', received.time, 'a sample lacks fragments of its text; dropped');
-    }
+    const assembled = received.assembled ?? salvage(received, options, warn);
     if (!assembled) return;
     const { sample, index, duration } = assembled;
     const shows = sample.body.length > 0;
     // A receiver that joins late gets a description after the samples that use it.
-    let description = numbers.get(received.description ?? firstOfIndex.get(index));
+    let description = numbers.get(received.description ?? byIndex.get(index));
     if (description === undefined && shows) {
-      const outcome = other ? 'dropped' : 'its text is kept, in a plain style';
+      const outcome = isDescription ? 'dropped' : 'its text is kept, in a plain style';
       warn('description-missing', received.time, `a sample's description ${index} is missing or damaged; ${outcome}`);
-      if (other) return;
+      if (isDescription) return;
       description = standIn ??= descriptions.push(plainDescription(config)) - 1;
     }
 
@@ -115,15 +160,16 @@ export function readTextStream(
       warn('ttu-last-duration-unknown', start, 'the last sample has no duration; it is given 4 s');
       end = add(start, LAST_DURATION);
     }
+    if (duration === 0) onOpenEnded?.({ start, end });
     if (received.followsDescription || previousDuration >= LONGEST_DURATION) cuts.push(start);
     previousDuration = duration || (end - start) * (config.durationClock / FLICKS_PER_SECOND) + 0.5;
-    samples.push({ start, end, data: (other?.store ?? fromBareSample)(sample), description: description ?? 0 });
+    samples.push({ start, end, data: fromBareSample(sample), description: description ?? 0 });
   });
 
-  if (descriptions.length === 0 && !other) descriptions.push(plainDescription(config));
+  if (descriptions.length === 0 && !isDescription) descriptions.push(plainDescription(config));
   const { width, height, layer, scene } = config;
   return {
-    codec: other?.codec ?? 'tx3g',
+    codec: 'tx3g',
     handler: 'text',
     descriptions,
     timescale: config.durationClock,

@@ -1,9 +1,20 @@
 import { asBuffer } from '../bytes/reader.js';
+import { CuepackError } from '../model/diagnostics.js';
+import { LIMITS } from '../model/limits.js';
 import { add, fromTicks, toTicks, type Flicks } from '../model/time.js';
+import { FragmentAssembler, type AssembledSample } from './assembler.js';
 import type { IndexedDescription, TextConfig } from './config.js';
 import { DescriptionWindow, IN_BAND_INDICES } from './description-window.js';
-import { FragmentAssembler, type AssembledSample } from './fragments.js';
-import { readTtus, TtuType, type DescriptionUnit, type FoundTtu, type SampleUnit } from './ttu.js';
+import { readTtus, TtuType, type DescriptionUnit, type FoundTtu, type FragmentUnit, type SampleUnit } from './ttu.js';
+
+/** What a receiver may hold: samples, descriptions and faults together, and the bytes of their units. */
+export interface StreamLimits {
+  readonly entries: number;
+  readonly bytes: number;
+}
+
+/** A cue may take two samples, and each segment edge cuts one more. */
+const STREAM_LIMITS: StreamLimits = { entries: 4 * LIMITS.cuesPerFile, bytes: 4 * LIMITS.subtitleFileBytes };
 
 /** Whole TTUs that came under one time stamp, which is that of the first sample among them: a PES or RTP payload. */
 export interface TimedChunk {
@@ -40,7 +51,10 @@ export interface Receipt {
   readonly descriptionBytes?: number;
 }
 
-/** Takes a stream's units as they come, in spite of repeats, reordered fragments, reserved types and damage. */
+/**
+ * Takes a stream's units as they come, in spite of repeats, reordered fragments, reserved types and damage. A stream
+ * that outgrows its limits is a `limit-text-stream`.
+ */
 export class StreamReceiver {
   readonly window: DescriptionWindow;
   readonly faults: StreamFault[] = [];
@@ -48,11 +62,13 @@ export class StreamReceiver {
   readonly descriptions: IndexedDescription[];
   private readonly byTick = new Map<number, ReceivedSample>();
   private describedAt?: Flicks;
+  private bytes = 0;
 
   /** With a `contentId`, units of any other are skipped (3GPP TS 26.430). */
   constructor(
     private readonly config: Pick<TextConfig, 'durationClock' | 'descriptions'>,
     private readonly contentId?: number,
+    private readonly limits = STREAM_LIMITS,
   ) {
     this.window = new DescriptionWindow(config.descriptions);
     this.descriptions = [...config.descriptions];
@@ -79,14 +95,27 @@ export class StreamReceiver {
       } else if (unit.type !== TtuType.WholeSample && finished?.fragments?.repeats(unit)) receipts.push({ found });
       else {
         const sample = this.sampleAt(time);
-        receipts.push(this.addTo(sample, unit) ? { found, sample } : { found });
+        const isNew = this.addTo(sample, unit);
+        if (isNew) this.bytes += found.size;
+        receipts.push(isNew ? { found, sample } : { found });
         if (unit.type === TtuType.WholeSample || sample.assembled) {
           elapsed += unit.duration;
           finished = sample;
         } else finished = undefined;
       }
+      this.refuseExcess();
     }
     return receipts;
+  }
+
+  private refuseExcess(): void {
+    const { entries, bytes } = this.limits;
+    if (this.byTick.size + this.descriptions.length + this.faults.length <= entries && this.bytes <= bytes) return;
+    const limit =
+      this.bytes > bytes
+        ? `${bytes / 2 ** 20} MiB`
+        : `${entries.toLocaleString('en')} samples, descriptions and faults`;
+    throw new CuepackError('limit-text-stream', `the text stream holds more than the limit of ${limit}`);
   }
 
   private sampleAt(time: Flicks): ReceivedSample {
@@ -110,9 +139,23 @@ export class StreamReceiver {
       sample.assembled = { sample: unit, index: unit.index, duration: unit.duration };
       return true;
     }
-    if (sample.assembled || !(sample.fragments ??= new FragmentAssembler()).add(unit)) return false;
-    sample.assembled = sample.fragments.whole();
-    return true;
+    if (sample.assembled) {
+      if (!sample.fragments?.repeats(unit)) {
+        this.fault('ttu-time-reused', 'a fragment has the time of another sample; it is skipped', '5.1', sample.time);
+      }
+      return false;
+    }
+    const fragments = (sample.fragments ??= new FragmentAssembler());
+    if (fragments.spoiled) return false;
+    return this.addFragment(sample, fragments, unit);
+  }
+
+  private addFragment(sample: ReceivedSample, fragments: FragmentAssembler, unit: FragmentUnit): boolean {
+    const isNew = fragments.add(unit);
+    if (isNew) sample.assembled = fragments.whole();
+    if (fragments.spoiled)
+      this.fault('ttu-time-reused', 'fragments of different samples have one time', '5.1', sample.time);
+    return isNew;
   }
 
   private describe({ index, body }: DescriptionUnit, time: Flicks): readonly IndexedDescription[] {
@@ -128,7 +171,10 @@ export class StreamReceiver {
     }
     const discarded = this.window.receive({ index, data: body });
     const now = this.window.get(index);
-    if (now && now !== held) this.descriptions.push(now);
+    if (now && now !== held) {
+      this.descriptions.push(now);
+      this.bytes += body.length;
+    }
     return discarded;
   }
 

@@ -12,6 +12,7 @@ import { fromSeconds, fromTicks, toTicks } from '../../src/model/time.js';
 import type { SegmentPlan } from '../../src/model/timeline.js';
 import { readTextConfig, writeTextConfig } from '../../src/text-stream/config.js';
 import { readTextStream } from '../../src/text-stream/receive.js';
+import { StreamReceiver } from '../../src/text-stream/receiver.js';
 import {
   accessUnitBytes,
   buildTextStream,
@@ -200,6 +201,29 @@ describe('a receiver', () => {
         [2, 3, 'A'],
       ],
     ]);
+  });
+
+  it.each([
+    ['samples', { entries: 4, bytes: 1000 }, a, /4 samples/],
+    ['faults', { entries: 4, bytes: 1000 }, '01 0002', /4 samples, descriptions and faults/],
+    ['bytes', { entries: 1000, bytes: 30 }, a, /MiB/],
+  ])('refuses more %s than its limit, and counts no repeat', (_, limits, unit, message) => {
+    const receiver = new StreamReceiver(config, undefined, limits);
+    const take = (time: number, bytes: string) => receiver.receive({ time: fromSeconds(time), data: fromHex(bytes) });
+    for (let copy = 0; copy < 10; copy++) take(0, a);
+    take(1, unit);
+    take(2, unit);
+    expect(() => take(3, unit)).toThrow(message);
+  });
+
+  it('gives a sample a later description only if its index never meant another', () => {
+    const entry = (size: number) => hex(description({ box: { top: 0, left: 0, bottom: size, right: size } }));
+    const describing = (index: string, size: number) =>
+      `05 00${(entry(size).length / 2 + 3).toString(16)} ${index} ${entry(size)}`;
+    const early: [number, string] = [0, '01 0009 01 0003e8 0001 41'];
+    expect(read(early, [1, describing('01', 10)])).toEqual([[[0, 1, 'A']]]);
+    const turned = [describing('01', 10), describing('41', 20), describing('01', 30)].join('');
+    expect(read(early, [1, turned])).toEqual([[[0, 1, 'A']], 'description-missing']);
   });
 
   it('reports what it loses or has to guess', () => {

@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { recode, type BareSample } from '../../src/formats/tx3g/sample.js';
 import { readTextConfig, refuseEarlyDraft, writeTextConfig, type TextConfig } from '../../src/text-stream/config.js';
 import { DescriptionWindow } from '../../src/text-stream/description-window.js';
-import { FragmentAssembler, sampleUnits, sufficientUnitSize } from '../../src/text-stream/fragments.js';
+import { FragmentAssembler } from '../../src/text-stream/assembler.js';
+import { sampleUnits, sufficientUnitSize } from '../../src/text-stream/fragments.js';
 import { readTtus, ttuSize, writeTtus, type FragmentUnit } from '../../src/text-stream/ttu.js';
 import { fromHex, hex } from '../support/tracks.js';
 
@@ -84,7 +85,8 @@ describe('TTUs', () => {
     const units = sampleUnits(bare('abcdefgh', '0102030405060708'), 1, 5, { unitSize: 14 }) as FragmentUnit[];
     const assembler = new FragmentAssembler();
     for (const number of kept) assembler.add(units[number]!);
-    const body = assembler.textOnly(0)?.sample.body;
+    const leading = assembler.leadingText(0);
+    const body = leading?.certain ? leading.sample.body : undefined;
     expect(body && Buffer.from(body).toString()).toBe(text);
   });
 });

@@ -1,5 +1,5 @@
 import type { TimedPayload } from '../../containers/rtp/programme-time.js';
-import type { Carriage } from '../../containers/rtp/session.js';
+import { firstFragmentOf, type Carriage } from '../../containers/rtp/session.js';
 import { numberingOf, unitsIn } from '../../containers/rtp/unpack-units.js';
 import type { Finding } from '../../model/finding.js';
 import { formatClock, toSeconds } from '../../model/time.js';
@@ -50,7 +50,7 @@ const RULES: readonly Rule[] = [
 export function checkPackets(payloads: readonly TimedPayload[], { format }: Carriage, track: string): Finding[] {
   if (format === 'richmedia+xml') return [];
   const generic = format === 'mpeg4-generic';
-  const firstFragment = numberingOf(payloads) ?? (generic ? 0 : 1);
+  const firstFragment = numberingOf(payloads) ?? firstFragmentOf(format);
   const packets = payloads.map((payload) => ({ ...payload, units: unitsIn(payload) }));
   const findings = RULES.flatMap(({ code, clause, fault, broken }): Finding[] => {
     const [first, ...others] = packets.filter(({ units, marker }) => broken(units, marker, firstFragment));

@@ -1,6 +1,15 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
+import type { StoredTrack } from '../../model/sample.js';
 import { formatClock, MILLISECOND, ZERO, type Flicks, type Interval } from '../../model/time.js';
+import type { TimedPayload } from './programme-time.js';
 import { MOST_HELD_BYTES, type Reception } from './receiver.js';
+
+/** One flow as a file would store it. */
+export interface UnpackedFlow {
+  readonly track: StoredTrack;
+  /** Samples that last until the next, where the real next one may have been lost. */
+  readonly doubtful: readonly Interval[];
+}
 
 /** A warning for each kind of packet that could not be used. */
 export function warnOfPackets({ packets }: Reception, diagnostics: Diagnostics): void {
@@ -11,6 +20,38 @@ export function warnOfPackets({ packets }: Reception, diagnostics: Diagnostics):
   warn(packets.malformed, 'rtp-packets-malformed', 'malformed packets, dropped whole or in part');
   warn(packets.foreign, 'rtp-packets-foreign', 'packets of another source or payload type, dropped');
   warn(packets.overflowed, 'limit-rtp-buffer', `packets past the limit of ${MOST_HELD_BYTES / 2 ** 20} MiB, dropped`);
+}
+
+/** How many of the sorted values are below `limit`. */
+function countBelow(sorted: ArrayLike<number>, limit: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sorted[middle] ?? 0) < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * Counts the packets that are missing or damaged among those from a stretch's first to the first after it. `flow`, in
+ * order of time, holds the packets of the stretch; `all` holds those of the other flows too.
+ */
+export function holeCounter(
+  flow: readonly TimedPayload[],
+  all: readonly TimedPayload[],
+): (stretch: Interval) => number {
+  const sound = Float64Array.from(new Set(all.flatMap(({ sequences, damaged }) => (damaged ? [] : sequences)))).sort();
+  const times = flow.map(({ time }) => time);
+  return ({ start, end }) => {
+    // A sample may begin inside a packet, and so later than its timestamp.
+    const packetTime = times[countBelow(times, start + 1) - 1] ?? start;
+    let [first, last] = [Infinity, -Infinity];
+    for (const { sequences } of flow.slice(countBelow(times, packetTime), countBelow(times, end + 1))) {
+      for (const sequence of sequences) [first, last] = [Math.min(first, sequence), Math.max(last, sequence)];
+    }
+    return last < first ? 0 : last - first + 1 - (countBelow(sound, last + 1) - countBelow(sound, first));
+  };
 }
 
 /** The stretches up to `end` that no sample covers. Clocks round to a millisecond at worst. */
@@ -24,9 +65,16 @@ export function gapsBetween(samples: readonly Interval[], end: Flicks = ZERO): I
   return gaps;
 }
 
-export function warnOfGaps(gaps: readonly Interval[], diagnostics: Diagnostics): void {
-  for (const { start, end } of gaps) {
-    const stretch = `from ${formatClock(start)} to ${formatClock(end)}`;
-    diagnostics.warn('rtp-stretch-lost', `the stream is incomplete ${stretch}; whatever showed then may be missing`);
+export function warnOfGaps(gaps: readonly Interval[], doubtful: readonly Interval[], diagnostics: Diagnostics): void {
+  const stretch = ({ start, end }: Interval): string => `from ${formatClock(start)} to ${formatClock(end)}`;
+  for (const gap of gaps) {
+    diagnostics.warn(
+      'rtp-stretch-lost',
+      `the stream is incomplete ${stretch(gap)}; whatever showed then may be missing`,
+    );
+  }
+  for (const sample of doubtful) {
+    const message = `the sample ${stretch(sample)} has no duration, and packets after it are missing; it may last too long, in the place of others`;
+    diagnostics.warn('rtp-end-unknown', message);
   }
 }

@@ -13,7 +13,7 @@ const AGGREGATION_SPAN = SECOND;
 export const LARGEST_RTP_SAMPLE_BYTES = 65_527;
 
 /** `unitSize` is the room in a packet. */
-export interface Packing extends Omit<Framing, 'opaque'> {
+export interface Packing extends Omit<Framing, 'opaque' | 'pairs'> {
   /** Whether the samples of a description hold pictures. */
   readonly isPicture?: (description: Uint8Array) => boolean;
 }
@@ -61,7 +61,7 @@ function framed(accessUnit: AccessUnit, description: IndexedDescription | undefi
   if (sample.body.length > LARGEST_RTP_SAMPLE_BYTES) throw sampleTooLarge(time, sample.body.length);
   try {
     const opaque = description && packing.isPicture?.(description.data);
-    return sampleUnits(sample, index, duration, { ...packing, opaque });
+    return sampleUnits(sample, index, duration, { ...packing, opaque, pairs: true });
   } catch (error) {
     if (!(error instanceof CuepackError)) throw error;
     throw new CuepackError(error.code, `at ${formatClock(time)}, ${error.message}; make it smaller or raise the MTU`);

@@ -3,16 +3,13 @@ import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
 import { fromSeconds } from '../../model/time.js';
 import { ROLES } from '../../model/track.js';
-import { SMALLEST_MTU } from './rtcp.js';
 import { readCarriage, readParameters, sdpInvalid } from './sdp-parameters.js';
-import { PAYLOAD_FORMATS, type Flow, type Session } from './session.js';
+import { CONTENT_IDS, PAYLOAD_FORMATS, type Flow, type Session } from './session.js';
 
 /** Enough for 200 tracks with all the descriptions that an SDP can list. */
 export const LARGEST_SDP_BYTES = 8 * 1024 * 1024;
 /** Karaoke and durations count in ticks, and a TextConfig has 24 bits for their rate. */
-export const FASTEST_CLOCK = 0xffffff;
-/** A content id has four bits. */
-const CONTENT_IDS = 16;
+const FASTEST_CLOCK = 0xffffff;
 
 interface Field {
   readonly value: string;
@@ -111,8 +108,7 @@ function readOwn(field: Field | undefined): Session['own'] {
   if (!(seconds > 0 && seconds <= LIMITS.programmeHours * 3600)) {
     throw sdpInvalid(`the duration must be in seconds, and at most ${LIMITS.programmeHours} hours`, field?.line);
   }
-  const mtu = within(parameters.get('mtu'), SMALLEST_MTU, 0xffff, 'the mtu', field?.line);
-  return { duration: fromSeconds(seconds), mtu };
+  return { duration: fromSeconds(seconds) };
 }
 
 function readFlow({ value, line }: Field): Flow {
@@ -125,6 +121,7 @@ function readFlow({ value, line }: Field): Flow {
     language: parameters.get('lang'),
     role: ROLES.find((role) => role === parameters.get('role')),
     label: label ? unescape(label).replace(/\p{Cc}/gu, ' ') : undefined,
+    copies: parameters.get('copies') === '1',
     geometry: box && { x: signed(0), y: signed(1), width: size(2), height: size(3), layer: signed(4) },
   };
 }

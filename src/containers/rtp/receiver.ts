@@ -3,12 +3,17 @@ import { readRtpPacket, TIMESTAMP_WRAP, unwrapped, type RtpPacket } from './pack
 import { looksLikeRtcp, readRtcp } from './rtcp.js';
 import { SequenceCounter } from './sequence.js';
 import type { Session } from './session.js';
-import { soundPayload } from './sound-payload.js';
+import { soundPayload, type SoundPayload } from './sound-payload.js';
 
 export const MOST_HELD_BYTES = 256 * 1024 * 1024;
-/** What holding a payload costs beyond its bytes, and what noting one more copy of it does. */
-const [PAYLOAD_COST, COPY_COST] = [256, 8];
+/** What is counted beyond a payload's bytes: for itself, for each unit in it, and for each further copy. */
+const Cost = { payload: 128, unit: 128, copy: 8 } as const;
 const MOST_SOURCES = 8;
+
+/** The bytes that are left to hold payloads in. Several receivers may share it. */
+export interface Room {
+  free: number;
+}
 
 /** A payload, however often it came. */
 export interface HeldPayload {
@@ -16,7 +21,9 @@ export interface HeldPayload {
   readonly ticks: number;
   readonly marker: boolean;
   readonly data: Uint8Array;
-  /** Without their wraps. Only DIMS, whose pieces have no numbers of their own, keeps more than the first. */
+  /** Whether units had to be left out of it. */
+  readonly damaged: boolean;
+  /** Of each copy, without their wraps. */
   readonly sequences: number[];
 }
 
@@ -56,10 +63,12 @@ class Source {
   constructor(readonly ssrc: number) {}
 }
 
-/** Takes a session's datagrams in any order. Of several sources it follows the one that sends most, so a stray packet cannot take over. */
+/**
+ * Takes a session's datagrams in any order. Of several sources it follows the one that sends most, so a stray packet
+ * cannot take over.
+ */
 export class Receiver {
   private readonly sources = new Map<number, Source>();
-  private heldBytes = 0;
   private usable = 0;
   private malformed = 0;
   private otherTypes = 0;
@@ -67,11 +76,11 @@ export class Receiver {
 
   constructor(
     readonly session: Session,
-    private readonly room = MOST_HELD_BYTES,
+    private readonly room: Room = { free: MOST_HELD_BYTES },
   ) {}
 
   get saidBye(): boolean {
-    return this.ranked()[0]?.saidBye ?? false;
+    return this.leader()?.saidBye ?? false;
   }
 
   get full(): boolean {
@@ -89,16 +98,16 @@ export class Receiver {
     const sound = packet && soundPayload(packet.payload, this.session.carriage);
     if (!sound || sound.damaged) this.malformed++;
     if (!packet || !sound) return false;
-    if (sound.data.length === 0) {
+    if (sound.units === 0) {
       this.sources.get(packet.ssrc)?.numbers.count(packet.sequence);
       return false;
     }
-    this.hold(this.sourceOf(packet.ssrc), packet, sound.data);
+    this.hold(this.sourceOf(packet.ssrc), packet, sound);
     return true;
   }
 
   reception(): Reception {
-    const [leader] = this.ranked();
+    const leader = this.leader();
     const { numbers, received, repeats, sent, held, saidBye } = leader ?? new Source(0);
     const { session, malformed, overflowed } = this;
     const { duplicates, reordered } = numbers;
@@ -116,41 +125,46 @@ export class Receiver {
     return { session, ssrc: leader?.ssrc, payloads: [...held.values()], packets, saidBye };
   }
 
+  /** RTCP travels apart from RTP, so a source's report and goodbye may come before its first packet. */
   private receiveRtcp(datagram: Uint8Array): boolean {
     const news = readRtcp(datagram);
-    if (!news) this.malformed++;
-    for (const source of this.sources.values()) {
-      source.sent = Math.max(source.sent, news?.reports.find(({ ssrc }) => ssrc === source.ssrc)?.packets ?? 0);
-      source.saidBye ||= news?.leaving.includes(source.ssrc) ?? false;
+    if (!news) {
+      this.malformed++;
+      return false;
     }
-    return news?.reports.some(({ ssrc }) => this.sources.has(ssrc)) ?? false;
+    for (const { ssrc, packets } of news.reports) {
+      const source = this.sourceOf(ssrc);
+      source.sent = Math.max(source.sent, packets);
+    }
+    for (const source of this.sources.values()) source.saidBye ||= news.leaving.includes(source.ssrc);
+    const followed = this.leader()?.ssrc;
+    return news.reports.some(({ ssrc }) => ssrc === (followed ?? ssrc));
   }
 
-  private hold(source: Source, { sequence: reading, timestamp, marker }: RtpPacket, data: Uint8Array): void {
+  private hold(source: Source, packet: RtpPacket, { data, units, damaged }: SoundPayload): void {
+    const { timestamp, marker } = packet;
     this.usable++;
     source.received++;
-    const { sequence, duplicate } = source.numbers.count(reading);
+    const { sequence, duplicate } = source.numbers.count(packet.sequence);
     // Counting from the packet before, and not from the latest time, undoes the effect of a wild timestamp at once.
     const ticks = (source.ticks = unwrapped(timestamp, source.ticks ?? timestamp, TIMESTAMP_WRAP));
     const key = `${ticks} ${createHash('sha256').update(data).digest('base64')}`;
     const held = source.held.get(key);
-    if (held && duplicate) return;
     if (!held) {
-      if (this.afford(source, PAYLOAD_COST + data.length))
-        source.held.set(key, { ticks, marker, data: new Uint8Array(data), sequences: [sequence] });
-      return;
+      if (!this.afford(source, Cost.payload + units * Cost.unit + data.length)) return;
+      source.held.set(key, { ticks, marker, data: new Uint8Array(data), damaged, sequences: [sequence] });
+    } else if (!duplicate) {
+      source.repeats++;
+      if (!damaged && this.afford(source, Cost.copy)) held.sequences.push(sequence);
     }
-    source.repeats++;
-    if (this.session.carriage.format === 'richmedia+xml' && this.afford(source, COPY_COST))
-      held.sequences.push(sequence);
   }
 
   private afford(source: Source, bytes: number): boolean {
-    if (this.heldBytes + bytes > this.room) {
+    if (bytes > this.room.free) {
       this.overflowed++;
       return false;
     }
-    this.heldBytes += bytes;
+    this.room.free -= bytes;
     source.bytes += bytes;
     return true;
   }
@@ -161,11 +175,15 @@ export class Receiver {
     const quietest = this.ranked()[MOST_SOURCES - 1];
     if (quietest) {
       this.sources.delete(quietest.ssrc);
-      this.heldBytes -= quietest.bytes;
+      this.room.free += quietest.bytes;
     }
     const source = new Source(ssrc);
     this.sources.set(ssrc, source);
     return source;
+  }
+
+  private leader(): Source | undefined {
+    return this.ranked().find(({ received }) => received > 0);
   }
 
   private ranked(): Source[] {

@@ -10,6 +10,7 @@ const REPORT_SECONDS = 5;
 /** A session and all that will be sent in it. */
 export interface PackedSession {
   readonly session: Session & Required<Pick<Session, 'own'>>;
+  readonly mtu: number;
   /** For each flow, its bundles in order. */
   readonly bundles: readonly (readonly Bundle[])[];
 }
@@ -25,7 +26,12 @@ export interface Pacing {
 
 /** Something to send at a programme time, which is below 0 for the first packets. */
 export type Departure = { readonly at: Flicks } & (
-  | { readonly kind: 'packets'; readonly time: Flicks; readonly payloads: readonly Payload[] }
+  | {
+      readonly kind: 'packets';
+      readonly time: Flicks;
+      readonly payloads: readonly Payload[];
+      readonly repeated?: boolean;
+    }
   | { readonly kind: 'report' | 'bye' }
 );
 
@@ -47,15 +53,15 @@ export function* departures({ session, bundles }: PackedSession, pacing: Pacing)
   const period = (seconds: number): Flicks => later(fromSeconds(seconds * pacing.speed), MILLISECOND);
   const leads = Array.from({ length: pacing.repeat }, (_, copy) => flicks((pacing.repeat - copy) * SPACING));
   yield* merged([
-    ...bundles.flatMap((flow) => leads.map((lead) => copies(flow, lead))),
+    ...bundles.flatMap((flow) => leads.map((lead, copy) => copies(flow, lead, copy > 0))),
     ...(pacing.refresh > 0 ? bundles.map((flow) => refreshes(flow, period(pacing.refresh), end)) : []),
     reports(period(REPORT_SECONDS), end),
   ]);
   for (let copy = 0; copy < pacing.repeat; copy++) yield { kind: 'bye', at: end };
 }
 
-function* copies(flow: readonly Bundle[], lead: Flicks): Generator<Departure, void> {
-  for (const { time, payloads } of flow) yield { kind: 'packets', at: subtract(time, lead), time, payloads };
+function* copies(flow: readonly Bundle[], lead: Flicks, repeated: boolean): Generator<Departure, void> {
+  for (const { time, payloads } of flow) yield { kind: 'packets', at: subtract(time, lead), time, payloads, repeated };
 }
 
 function* refreshes(flow: readonly Bundle[], period: Flicks, end: Flicks): Generator<Departure, void> {

@@ -1,4 +1,5 @@
 import { toTicks, type Flicks } from '../../model/time.js';
+import type { Payload } from './bundle.js';
 import { SEQUENCE_WRAP, TIMESTAMP_WRAP, wrapped, writeRtpPacket } from './packet.js';
 import { writeRtcp } from './rtcp.js';
 import { departures, merged, type Departure, type PackedSession, type Pacing } from './schedule.js';
@@ -19,6 +20,8 @@ export interface Datagram extends Endpoint {
 export class Sender {
   packets = 0;
   private octets = 0;
+  /** How many packets went before each of these. */
+  private readonly positions = new WeakMap<Payload, number>();
 
   constructor(
     readonly packed: PackedSession,
@@ -27,17 +30,25 @@ export class Sender {
 
   /** `wallClock` is the departure's time in milliseconds since 1970. */
   datagrams(departure: Departure, wallClock: number): Datagram[] {
-    const { host, port, rtcpPort, payloadType, clock, own } = this.packed.session;
+    const { host, port, rtcpPort, payloadType, clock, carriage } = this.packed.session;
     const { ssrc, firstSequence, cname } = this.identity;
     const stamp = (time: Flicks): number => wrapped(ssrc + toTicks(time, clock), TIMESTAMP_WRAP);
     if (departure.kind !== 'packets') {
       const report = { ssrc, wallClock, timestamp: stamp(departure.at), packets: this.packets, octets: this.octets };
-      return [{ host, port: rtcpPort, data: writeRtcp(report, cname, departure.kind === 'bye', own.mtu) }];
+      return [{ host, port: rtcpPort, data: writeRtcp(report, cname, departure.kind === 'bye', this.packed.mtu) }];
     }
     const timestamp = stamp(departure.time);
-    return departure.payloads.map(({ marker, data: payload }) => {
-      const sequence = (firstSequence + this.packets++) % SEQUENCE_WRAP;
-      this.octets += payload.length;
+    // Only sequence numbers order the pieces of a DIMS unit, so a copy can fill a hole only under the same number.
+    const keepsNumbers = carriage.format === 'richmedia+xml';
+    return departure.payloads.map((each) => {
+      const { marker, data: payload } = each;
+      let position = departure.repeated ? this.positions.get(each) : undefined;
+      if (position === undefined) {
+        position = this.packets++;
+        this.octets += payload.length;
+        if (keepsNumbers) this.positions.set(each, position);
+      }
+      const sequence = (firstSequence + position) % SEQUENCE_WRAP;
       return { host, port, data: writeRtpPacket({ marker, payloadType, sequence, timestamp, ssrc, payload }) };
     });
   }

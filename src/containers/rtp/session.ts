@@ -7,10 +7,16 @@ import type { TextConfig } from '../../text-stream/config.js';
 export const PAYLOAD_FORMATS = ['3gpp-tt', 'mpeg4-generic', 'timedgraphics', 'richmedia+xml'] as const;
 export type PayloadFormat = (typeof PAYLOAD_FORMATS)[number];
 
+/** RFC 4396 numbers a sample's fragments from 1, and ISO/IEC 14496-17 from 0. */
+export const firstFragmentOf = (format: PayloadFormat): 0 | 1 => (format === 'mpeg4-generic' ? 0 : 1);
+
 export interface Endpoint {
   readonly host: string;
   readonly port: number;
 }
+
+/** A content id has four bits. */
+export const CONTENT_IDS = 16;
 
 /** One track in a session. Only timed graphics has more than one, told apart by their content ids. */
 export interface Flow {
@@ -21,6 +27,8 @@ export interface Flow {
   readonly role?: Role;
   readonly label?: string;
   readonly geometry?: TrackGeometry;
+  /** Whether the descriptions that the SDP lists for it are copies of those sent in-band under 1, 2 and so on. */
+  readonly copies?: boolean;
 }
 
 export type Carriage =
@@ -35,13 +43,13 @@ export interface Session extends Endpoint {
   /** Ticks a second of the RTP timestamp. */
   readonly clock: number;
   readonly carriage: Carriage;
-  /** As far as the SDP lists them. */
+  /** Those that the SDP lists, or else one, with content id 0. */
   readonly flows: readonly Flow[];
   /**
-   * Present where cuepack is the sender. Then the timestamp of programme time 0 equals the SSRC, samples tile the
-   * programme, and every text fragment but a sample's last fills its packet.
+   * Present where cuepack is the sender. Then the timestamp of programme time 0 equals the SSRC, and samples tile the
+   * programme, so that every loss shows.
    */
-  readonly own?: { readonly duration: Flicks; readonly mtu: number };
+  readonly own?: { readonly duration: Flicks };
 }
 
 export const isMulticast = (host: string): boolean => /^(?:2(?:2[4-9]|3\d)\.\d+\.\d+\.\d+$|ff[\da-f]{2}:)/i.test(host);
@@ -49,8 +57,8 @@ export const isMulticast = (host: string): boolean => /^(?:2(?:2[4-9]|3\d)\.\d+\
 export const endpointName = ({ host, port }: Endpoint): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 /** `HOST:PORT` or `[IPv6]:PORT`. The port after it is for RTCP, so 65535 will not do. */
-export function parseEndpoint(text: string): Endpoint | undefined {
+export function parseEndpoint(text: string, leastPort = 1): Endpoint | undefined {
   const [, bracketed, plain, digits] = /^(?:\[([\da-f:.]+)\]|([a-z\d.-]+)):(\d{1,5})$/i.exec(text) ?? [];
   const [host, port] = [bracketed ?? plain, Number(digits)];
-  return host !== undefined && port >= 1 && port < 0xffff ? { host, port } : undefined;
+  return host !== undefined && port >= leastPort && port < 0xffff ? { host, port } : undefined;
 }

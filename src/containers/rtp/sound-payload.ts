@@ -6,15 +6,16 @@ import type { Carriage } from './session.js';
 export interface SoundPayload {
   /** The units that can be used, which may be none. */
   readonly data: Uint8Array;
+  readonly units: number;
   readonly damaged: boolean;
 }
 
-const NOTHING: SoundPayload = { data: new Uint8Array(), damaged: true };
+const NOTHING: SoundPayload = { data: new Uint8Array(), units: 0, damaged: true };
 
 /** A payload less its damage, and less the AU headers of RFC 3640 (3.2.1), which say nothing that units do not. */
 export function soundPayload(payload: Uint8Array, carriage: Carriage): SoundPayload {
   if (carriage.format === 'richmedia+xml')
-    return isSoundDimsPayload(payload) ? { data: payload, damaged: false } : NOTHING;
+    return isSoundDimsPayload(payload) ? { data: payload, units: 1, damaged: false } : NOTHING;
   const generic = carriage.format === 'mpeg4-generic';
   if (!generic || !carriage.auHeaders) return soundUnits(payload, generic);
   return payload.length < 2
@@ -33,7 +34,7 @@ function soundUnits(data: Uint8Array, generic: boolean): SoundPayload {
       if (type === TtuType.WholeSample) break;
     }
   }
-  return { data: Buffer.concat(kept), damaged };
+  return { data: Buffer.concat(kept), units: kept.length, damaged };
 }
 
 /** RFC 4396, 4.1.3 to 4.1.6. ISO/IEC 14496-17 allows 16 fragments, for which the total can only be 0. */

@@ -35,7 +35,7 @@ function mediaSection({ port, payloadType, clock, carriage, flows, own }: Sessio
     `a=rtpmap:${payloadType} ${carriage.format}/${clock}`,
     `a=fmtp:${payloadType} ${list(formatParameters(carriage))}`,
     ...Array.from(languages, (language) => `a=lang:${language}`),
-    ...(own ? [`a=x-cuepack:origin=ssrc; duration=${toSeconds(own.duration).toFixed(6)}; mtu=${own.mtu}`] : []),
+    ...(own ? [`a=x-cuepack:origin=ssrc; duration=${toSeconds(own.duration).toFixed(6)}`] : []),
     ...flows.map((flow) => `a=x-cuepack-track:${list(flowParameters(flow))}`),
   ];
 }
@@ -64,11 +64,12 @@ function formatParameters(carriage: Carriage): Parameters {
   });
 }
 
-const flowParameters = ({ contentId, language, role, label, geometry }: Flow): Parameters =>
+const flowParameters = ({ contentId, language, role, label, geometry, copies }: Flow): Parameters =>
   Object.entries({
     id: contentId,
     lang: language,
     role,
+    copies: copies ? 1 : undefined,
     label: label && encodeURIComponent(label.toWellFormed()),
     box: geometry && [geometry.x, geometry.y, geometry.width, geometry.height, geometry.layer].map(Math.round).join(),
   });

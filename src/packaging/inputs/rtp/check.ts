@@ -1,20 +1,26 @@
 import { checkPackets } from '../../../checks/rtp/packets.js';
 import { placeInTime } from '../../../containers/rtp/programme-time.js';
+import type { Reception } from '../../../containers/rtp/receiver.js';
 import type { ReadContext } from '../../../formats/format.js';
-import { Diagnostics } from '../../../model/diagnostics.js';
+import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';
 import type { ContainerCheck, TrackToCheck } from '../container.js';
+import { selectedTracks } from './choices.js';
 import { readRecording } from './recording.js';
-import { chooseSession, receivedTrack } from './tracks.js';
+import { receivedTrack } from './tracks.js';
 
 /** What reading warns of and a check has to count. Lost packets alone fail nothing, as repeats may make up for them. */
 const READING_FAULTS = new Map<string, Pick<Finding, 'severity' | 'clause'>>([
   ['rtp-packets-lost', { severity: 'warning', clause: 'RFC 3550, 5.1' }],
+  ['rtp-nothing-received', { severity: 'error', clause: 'RFC 4566, 5.14' }],
   ['rtp-packets-malformed', { severity: 'error', clause: 'RFC 3550, A.1; RFC 4396, 4.1' }],
   ['rtp-timestamp-wild', { severity: 'error', clause: 'RFC 3550, 5.1' }],
   ['rtp-stretch-lost', { severity: 'error', clause: 'RFC 4396, 5' }],
   ['ttu-sample-lost', { severity: 'error', clause: 'RFC 4396, 4.5' }],
   ['ttu-modifiers-lost', { severity: 'error', clause: 'RFC 4396, 4.5' }],
+  ['ttu-text-end-unknown', { severity: 'error', clause: 'RFC 4396, 4.5' }],
+  ['rtp-end-unknown', { severity: 'error', clause: 'RFC 4396, 5' }],
+  ['dims-scene-lost', { severity: 'error', clause: '3GPP TS 26.430, 5.6' }],
   ['ttu-time-reused', { severity: 'error', clause: 'RFC 4396, 4' }],
   ['description-missing', { severity: 'error', clause: 'RFC 4396, 4.2' }],
   ['description-changed', { severity: 'error', clause: 'RFC 4396, 4.2.1' }],
@@ -22,14 +28,21 @@ const READING_FAULTS = new Map<string, Pick<Finding, 'severity' | 'clause'>>([
 ]);
 
 export async function checkRecording(context: ReadContext): Promise<ContainerCheck> {
-  const all = await readRecording(context);
   const findings: Finding[][] = [];
   const tracks: TrackToCheck[] = [];
-  for (const reception of context.select === undefined ? all : [chooseSession(all, context)]) {
-    const id = String(all.indexOf(reception) + 1);
+  const checked = new Set<Reception>();
+  for (const { select: id, from, flow } of selectedTracks(await readRecording(context), context)) {
     const reading = new Diagnostics(context.diagnostics.input);
-    tracks.push({ id, subtitles: (await receivedTrack(reception, reading)).subtitles });
-    findings.push(checkPackets(placeInTime(reception, new Diagnostics()).payloads, reception.session.carriage, id));
+    try {
+      tracks.push({ id, subtitles: (await receivedTrack(from, flow, reading)).subtitles });
+    } catch (error) {
+      if (!(error instanceof CuepackError) || error.code !== 'rtp-nothing-received') throw error;
+      reading.warn(error.code, error.message);
+    }
+    if (!checked.has(from)) {
+      findings.push(checkPackets(placeInTime(from, new Diagnostics()).payloads, from.session.carriage, id));
+    }
+    checked.add(from);
     for (const { code, message } of reading.warnings) {
       const rule = READING_FAULTS.get(code);
       if (rule) findings.push([{ code, message, ...rule, track: id }]);

@@ -8,33 +8,49 @@ import { toSeconds } from '../../../model/time.js';
 import { ttuSize, type Ttu } from '../../../text-stream/ttu.js';
 import { summarise } from '../../cue-summary.js';
 import type { Description } from '../container.js';
+import { selectedTracks, type FlowChoice } from './choices.js';
 import { readRecording } from './recording.js';
-import { chooseSession, receivedTrack } from './tracks.js';
+import { receivedTrack } from './tracks.js';
 
 export async function inspectRecording(context: ReadContext): Promise<Description> {
-  const all = await readRecording(context);
+  const chosen = selectedTracks(await readRecording(context), context);
   const sessions: Description[] = [];
-  for (const reception of context.select === undefined ? all : [chooseSession(all, context)]) {
-    sessions.push({
-      select: String(all.indexOf(reception) + 1),
-      ...(await describeSession(reception, context.diagnostics)),
-    });
+  for (const reception of new Set(chosen.map(({ from }) => from))) {
+    const tracks = chosen.filter(({ from }) => from === reception);
+    sessions.push(await describeSession(reception, tracks, context.diagnostics));
   }
   return { format: 'rtp', sessions };
 }
 
-async function describeSession(reception: Reception, diagnostics: Diagnostics): Promise<Description> {
+async function describeSession(
+  reception: Reception,
+  chosen: readonly FlowChoice<Reception>[],
+  diagnostics: Diagnostics,
+): Promise<Description> {
   const { session, ssrc, packets, saidBye } = reception;
-  const { carriage, payloadType, clock, flows, own } = session;
+  const { carriage, payloadType, clock, own } = session;
   const { payloads } = placeInTime(reception, new Diagnostics());
-  const track = payloads.length > 0 ? await receivedTrack(reception, diagnostics) : undefined;
+  const tracks: Description[] = [];
+  for (const { select, flow } of chosen) {
+    const { contentId, language, role, label, geometry } = flow;
+    const received = payloads.length > 0 ? await receivedTrack(reception, flow, diagnostics) : undefined;
+    tracks.push({
+      select,
+      contentId,
+      language,
+      role,
+      label,
+      geometry,
+      cues: received?.subtitles.cues.map(summarise) ?? [],
+    });
+  }
   return {
     ...{ address: endpointName(session), payload: carriage.format, payloadType, clock, ssrc },
     duration: own && toSeconds(own.duration),
     parameters: describeCarriage(carriage),
-    ...{ flows, packets, saidBye },
+    ...{ packets, saidBye },
     payloads: payloads.map((payload) => describePayload(payload, carriage)),
-    cues: track?.subtitles.cues.map(summarise) ?? [],
+    tracks,
   };
 }
 

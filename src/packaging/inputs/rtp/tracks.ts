@@ -1,10 +1,10 @@
-import { gapsBetween, warnOfGaps, warnOfPackets } from '../../../containers/rtp/losses.js';
-import { placeInTime } from '../../../containers/rtp/programme-time.js';
+import { gapsBetween, warnOfGaps, warnOfPackets, type UnpackedFlow } from '../../../containers/rtp/losses.js';
+import { placeInTime, type TimedPayload } from '../../../containers/rtp/programme-time.js';
 import type { Reception } from '../../../containers/rtp/receiver.js';
-import { endpointName, type Session } from '../../../containers/rtp/session.js';
+import { endpointName, type Flow, type Session } from '../../../containers/rtp/session.js';
+import { asTigrSamples, soundTigrEntry } from '../../../containers/rtp/tigr-payload.js';
+import { unpackScenes } from '../../../containers/rtp/unpack-scenes.js';
 import { unpackUnits } from '../../../containers/rtp/unpack-units.js';
-import type { ReadContext } from '../../../formats/format.js';
-import { choose } from '../../../formats/selection.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { Interval } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';
@@ -12,35 +12,53 @@ import { decodeTrack } from '../../codecs.js';
 
 export interface ReceivedTrack {
   readonly subtitles: Subtitles;
-  /** Where something may be missing. */
+  /** Where something may be missing, in order. */
   readonly gaps: readonly Interval[];
 }
 
-/** The session that `select` names by its number, or the only one. */
-export function chooseSession<T extends { readonly session: Session }>(all: readonly T[], context: ReadContext): T {
-  const choices = all.map((each, at) => {
-    const { carriage, port, flows } = each.session;
-    const summary = [carriage.format, `port ${port}`, flows[0]?.language, flows[0]?.role].filter(Boolean).join(', ');
-    return { select: String(at + 1), summary, each };
-  });
-  return choose(choices, context).each;
-}
-
-/** What arrived, as subtitles. Whatever did not is a warning. */
-export async function receivedTrack(reception: Reception, diagnostics: Diagnostics): Promise<ReceivedTrack> {
+/** What arrived of one flow, as subtitles. Whatever did not is a warning. */
+export async function receivedTrack(
+  reception: Reception,
+  flow: Flow,
+  diagnostics: Diagnostics,
+): Promise<ReceivedTrack> {
   const { session, packets } = reception;
-  const { carriage, own, flows } = session;
+  const { own } = session;
   warnOfPackets(reception, diagnostics);
   const { payloads, anchored } = placeInTime(reception, diagnostics);
-  if (payloads.length === 0 || carriage.format === 'richmedia+xml') {
+  if (payloads.length === 0) {
     const message = `no usable packet of payload type ${session.payloadType} came for ${endpointName(session)}`;
     throw diagnostics.error('rtp-nothing-received', message);
   }
-  const stored = unpackUnits(payloads, session, carriage.config, diagnostics);
+  const { track, doubtful } = unpack(payloads, session, flow, diagnostics);
   // Another sender may leave silence without samples, so a gap there means something only where packets were lost.
-  const gaps = own || packets.lost > 0 ? gapsBetween(stored.samples, anchored ? own?.duration : undefined) : [];
-  warnOfGaps(gaps, diagnostics);
-  const subtitles = await decodeTrack(stored, diagnostics);
-  const { language, role = subtitles.role, label } = flows[0] ?? {};
-  return { subtitles: { ...subtitles, language, role, label }, gaps };
+  const lossy = own !== undefined || packets.lost + packets.malformed > 0;
+  const gaps = lossy ? gapsBetween(track.samples, anchored ? own?.duration : undefined) : [];
+  warnOfGaps(gaps, doubtful, diagnostics);
+  const subtitles = await decodeTrack(track, diagnostics);
+  const { language, role = subtitles.role, label } = flow;
+  return {
+    subtitles: { ...subtitles, language, role, label },
+    gaps: [...gaps, ...doubtful].sort((a, b) => a.start - b.start),
+  };
+}
+
+function unpack(
+  payloads: readonly TimedPayload[],
+  session: Session,
+  flow: Flow,
+  diagnostics: Diagnostics,
+): UnpackedFlow {
+  const { carriage } = session;
+  if (carriage.format === 'richmedia+xml') return unpackScenes(payloads, session, carriage.parameters, diagnostics);
+  const { config } = carriage;
+  if (carriage.format !== 'timedgraphics') return unpackUnits(payloads, { session, flow, config, diagnostics });
+  const { contentId, copies } = flow;
+  const descriptions = config.descriptions.filter(
+    ({ data }) => !copies || soundTigrEntry(data)?.contentId === contentId,
+  );
+  const isDescription = (data: Uint8Array): boolean => soundTigrEntry(data) !== undefined;
+  const unpacking = { session, flow, config: { ...config, descriptions }, diagnostics, contentId, isDescription };
+  const { track, doubtful } = unpackUnits(payloads, unpacking);
+  return { track: asTigrSamples(track, contentId), doubtful };
 }

@@ -1,4 +1,3 @@
-import { packUnits } from '../../../containers/rtp/pack-units.js';
 import { RTP_HEADER_BYTES, TIMESTAMP_WRAP } from '../../../containers/rtp/packet.js';
 import type { PackedSession } from '../../../containers/rtp/schedule.js';
 import type { Endpoint } from '../../../containers/rtp/session.js';
@@ -6,9 +5,11 @@ import { blaming, CuepackError } from '../../../model/diagnostics.js';
 import { fromTicks, toTicks, ZERO, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import type { TextStreamOptions } from '../../../text-stream/stream.js';
+import { graphicsCodecOf } from '../../codecs.js';
 import { planEnd } from '../../plan.js';
 import type { RtpSettings } from '../rtp-options.js';
-import { flowOf, streamOf, type PackedMedia, type Packing, type TrackToSend } from './packing.js';
+import { packDims, packTigr } from './pack-graphics.js';
+import { flowOf, packTrack, type PackedMedia, type Packing, type TrackToSend } from './packing.js';
 
 export type { TrackToSend } from './packing.js';
 
@@ -40,10 +41,14 @@ export async function packSessions(tracks: readonly TrackToSend[], setting: Sess
   }
 
   const media: PackedMedia[] = [];
+  const pictures = tracks.filter(({ track }) => graphicsCodecOf(track) === 'tigr');
   for (const [position, each] of tracks.entries()) {
-    await blaming(each.track.input, async () => {
-      media.push(await packText(each, setting.payload, packing));
-    });
+    const codec = graphicsCodecOf(each.track);
+    if (each === pictures[0]) media.push(...(await packTigr(pictures, packing)));
+    else if (codec !== 'tigr') {
+      const pack = () => (codec === 'dims' ? packDims(each, packing) : packText(each, setting.payload, packing));
+      media.push(await blaming(each.track.input, pack));
+    }
     setting.progress?.((position + 1) / tracks.length);
   }
   if (to.port + 2 * media.length > 0x10000) {
@@ -52,17 +57,19 @@ export async function packSessions(tracks: readonly TrackToSend[], setting: Sess
       `${media.length} sessions take two ports each, which do not fit from ${to.port} on`,
     );
   }
-  const own = { duration: planEnd(plan), mtu };
+  const own = { duration: planEnd(plan) };
   return media.map(({ carriage, flows, bundles }, at) => {
     const port = to.port + 2 * at;
-    return { session: { host: to.host, port, rtcpPort: port + 1, payloadType, clock, carriage, flows, own }, bundles };
+    return {
+      session: { host: to.host, port, rtcpPort: port + 1, payloadType, clock, carriage, flows, own },
+      mtu,
+      bundles,
+    };
   });
 }
 
 async function packText(text: TrackToSend, format: RtpSettings['payload'], packing: Packing): Promise<PackedMedia> {
   const encoded = await text.encode('tx3g', packing.plan);
-  const { config, accessUnits } = streamOf(encoded, packing, format);
-  const firstFragment = format === 'mpeg4-generic' ? 0 : 1;
-  const bundles = packUnits(accessUnits, config.descriptions, { unitSize: packing.room, firstFragment });
-  return { carriage: { format, config }, flows: [flowOf(text.track)], bundles: [bundles] };
+  const { config, bundles, copies } = packTrack(encoded, packing, { format });
+  return { carriage: { format, config }, flows: [{ ...flowOf(text.track), copies }], bundles: [bundles] };
 }
