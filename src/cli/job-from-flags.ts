@@ -15,6 +15,7 @@ export interface PackageFlags extends InputFlags, EditorialFlags, JsonFlag {
   readonly layout?: string;
   readonly attach?: string[];
   readonly skipPeriod?: string[];
+  readonly firstPts?: number[];
   readonly textBaseUrl?: string;
   readonly titleBaseUrl?: string;
   readonly media?: string;
@@ -93,7 +94,7 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
     attached.set(type, manifest);
   }
   const { layout, skipPeriod, textBaseUrl, titleBaseUrl } = flags;
-  const hls = flags.hls !== undefined || attached.has('hls');
+  const hls = flags.hls !== undefined || attached.has('hls') || flags.firstPts !== undefined;
   const ts = defined({
     carriage: flags.ts,
     segmented: flags.tsSegments,
@@ -104,17 +105,18 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
   });
   const shaping = (layout ?? skipPeriod ?? textBaseUrl ?? titleBaseUrl) !== undefined;
   const dash = flags.dash !== undefined || attached.has('dash') || (shaping && !hls);
+  // These are about a title. If none is attached they are passed on all the same, to be refused by name.
+  const aboutTitle = { skipPeriods: skipPeriod, textBaseUrl, titleBaseUrl };
   const manifest = (type: string, codecs?: string[]): Fields => ({
     type,
     codecs,
     layout,
     attach: attached.get(type),
-    textBaseUrl,
-    titleBaseUrl,
+    ...((attached.has(type) || attached.size === 0) && aboutTitle),
   });
   return [
-    ...(dash ? [{ ...manifest('dash', flags.dash), skipPeriods: skipPeriod }] : []),
-    ...(hls ? [manifest('hls', flags.hls)] : []),
+    ...(dash ? [manifest('dash', flags.dash)] : []),
+    ...(hls ? [{ ...manifest('hls', flags.hls), firstPts: flags.firstPts }] : []),
     ...(Object.keys(ts).length > 0 ? [{ type: 'ts', ...ts }] : []),
     ...(flags.rtp ? [{ type: 'rtp' }] : []),
   ].map(defined);

@@ -77,6 +77,11 @@ function addPackage(program: Command, run: Runner): void {
     .optionsGroup('Programme:')
     .option('--attach <manifest>', 'add the text to an existing MPD or master playlist', repeated)
     .option('--skip-period <id>', 'a period that is not programme time, such as an advert', repeated)
+    .option(
+      '--first-pts <ticks>',
+      "for HLS: each period's first timestamp at 90 kHz, where it cannot be read",
+      repeatedNumber,
+    )
     .option('--text-base-url <url>', 'where players will find the output folder')
     .option('--title-base-url <url>', "where players will find the attached title's folder")
     .option('--media <file>', 'the transport stream or MP4 that the text belongs to')

@@ -1,11 +1,12 @@
 import { attribute } from '../../formats/xml/tree.js';
+import { trackIdentity } from '../menu-names.js';
 import type { Addressing } from './addressing.js';
 import { children, invalid } from './attributes.js';
 import { applyEdits, type Edit } from './document.js';
 import { render, type Markup } from './markup.js';
 import type { AdaptationSet, Mpd, Period } from './read.js';
 import { insertAfter, remove, replace, styleBeside } from './splice.js';
-import { labelSets, textSetElement, trackIdentity, type TextSet } from './text-set.js';
+import { labelSets, textSetElement, type TextSet } from './text-set.js';
 
 export interface Attachment {
   readonly sets: readonly TextSet[];

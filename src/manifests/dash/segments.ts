@@ -5,17 +5,11 @@ import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
 import { FLICKS_PER_SECOND, toTicks, type Flicks } from '../../model/time.js';
 import { joinReferences } from '../references.js';
+import type { Part } from '../part.js';
 import type { Span } from './addressing.js';
 import { children, integerAttribute, invalid, longAttribute, rangeAttribute } from './attributes.js';
 import type { Period, Representation } from './read.js';
 import { expandTemplate } from './template.js';
-
-/** A file, or the bytes of it from `start` up to `end`. The reference counts from the manifest. */
-export interface Part {
-  readonly reference: string;
-  readonly start?: number;
-  readonly end?: number;
-}
 
 /** A Representation's segments in one period (ISO/IEC 23009-1, 5.3.9). */
 export interface Segments {

@@ -1,5 +1,4 @@
-import type { Role } from '../../model/track.js';
-import { claimName } from '../menu-names.js';
+import { claimName, trackIdentity, type Identified } from '../menu-names.js';
 import { addressingElements, type Addressing, type Surroundings } from './addressing.js';
 import { element, type Markup } from './markup.js';
 import { signalRole } from './roles.js';
@@ -8,12 +7,8 @@ import { signalRole } from './roles.js';
 export const TRACK_SCHEME = 'urn:cuepack:track';
 
 /** One track in one codec. */
-export interface TextSet {
-  readonly language: string;
-  readonly role: Role;
+export interface TextSet extends Identified {
   readonly default: boolean;
-  /** The track's menu name, before it is made distinct from the other sets of a manifest. */
-  readonly name: string;
   /** The codec's short name. */
   readonly codec: string;
   readonly representationId: string;
@@ -23,10 +18,6 @@ export interface TextSet {
   /** One for each period that carries text. */
   readonly periods: readonly Addressing[];
 }
-
-/** What makes two jobs' tracks the same track. */
-export const trackIdentity = ({ language, role, name }: Pick<TextSet, 'language' | 'role' | 'name'>): string =>
-  `${language}/${role}/${name}`;
 
 /** Distinct Labels, given those that are taken. A track's first codec has the plain name; the others add theirs. */
 export function labelSets(sets: readonly TextSet[], taken = new Set<string>()): { set: TextSet; label: string }[] {

@@ -1,30 +1,22 @@
 import { readWhole } from '../../bytes/source.js';
 import type { ReadContext } from '../../formats/format.js';
-import { choose, type Choice } from '../../formats/selection.js';
 import { children } from '../../manifests/dash/attributes.js';
 import { readMpd, refuseLive, type Representation } from '../../manifests/dash/read.js';
-import type { Subtitles } from '../../model/track.js';
-import { isCaptionSelect } from './captions.js';
 import type { Container } from './container.js';
 import { listCaptions } from './mpd/captions.js';
 import { loadTrack, warnOfMissing } from './mpd/load-track.js';
-import { listTracks, trackMeant } from './mpd/tracks.js';
+import { listTracks } from './mpd/tracks.js';
 import { Presentation } from './mpd/windows.js';
+import { readChosen } from './segmented/listed-tracks.js';
 
 export const container: Container = {
   async read(context) {
     const presentation = await open(context);
     refuseUnlisted(presentation, context);
-    const tracks = listTracks(presentation.mpd);
-    const choices: (Choice & { read(): Subtitles | Promise<Subtitles> })[] = tracks.map((track) => ({
-      ...track,
-      read: async () => warnOfMissing(await loadTrack(presentation, track, context), context).decode(),
-    }));
-    // Captions are looked for only where they may be meant, since that means reading all the video.
-    const wantsCaptions = context.select === undefined ? tracks.length === 0 : isCaptionSelect(context.select);
-    const captions = wantsCaptions ? await listCaptions(presentation, context) : [];
-    const select = trackMeant(tracks, context.select)?.select ?? context.select;
-    return choose([...choices, ...captions], { ...context, select }).read();
+    return readChosen(listTracks(presentation.mpd), context, {
+      track: async (track) => warnOfMissing(await loadTrack(presentation, track, context), context).decode(),
+      captions: () => listCaptions(presentation, context),
+    });
   },
   inspect: async (context) => (await import('./mpd/inspect.js')).inspectMpd(await open(context), context),
   async check(context) {

@@ -2,6 +2,7 @@ import { CuepackError } from '../../model/diagnostics.js';
 import type { DashOptions } from './dash-options.js';
 import { hasSidecar } from './dash/sidecars.js';
 import { openStandAlone } from './dash/stand-alone.js';
+import { refuseIdleOptions } from './manifest-options.js';
 import type { OpenOutput } from './output.js';
 
 export const openOutput: OpenOutput<DashOptions> = async (options, setting) => {
@@ -17,8 +18,5 @@ function refuseContradictions(options: DashOptions): void {
     const message = `${binary} has no sidecar form; use the single-file layout, or wvtt or stpp`;
     throw new CuepackError('job-invalid', message);
   }
-  const idle = (['skipPeriods', 'textBaseUrl', 'titleBaseUrl'] as const).find((field) => options[field]?.length);
-  if (options.attach === undefined && idle !== undefined) {
-    throw new CuepackError('job-invalid', `${idle} has a meaning only where there is an MPD to attach to`);
-  }
+  refuseIdleOptions(options, 'an MPD');
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { manifestOptions } from './manifest-options.js';
 
 export const hlsOptions = z.strictObject({
   type: z.literal('hls'),
@@ -6,7 +7,16 @@ export const hlsOptions = z.strictObject({
     .array(z.enum(['webvtt', 'stpp']))
     .min(1)
     .default(['webvtt']),
-  attach: z.string().min(1).optional().describe('An existing master playlist to add the text to'),
+  ...manifestOptions,
+  firstPts: z
+    .array(z.int().min(0))
+    .min(1)
+    .max(10_000)
+    .optional()
+    .describe(
+      "The 90 kHz timestamp of the video's first frame in each period that is not skipped, where cuepack cannot read it",
+    ),
 });
 
 export type HlsOptions = z.output<typeof hlsOptions>;
+export type HlsCodec = HlsOptions['codecs'][number];

@@ -3,11 +3,11 @@ import type { TextChoice } from '../../../formats/grid/text-choice.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import type { AdaptationSet, Mpd } from '../../../manifests/dash/read.js';
 import { listSegments } from '../../../manifests/dash/segments.js';
-import { ZERO } from '../../../model/time.js';
-import { originIn, SegmentFiles } from './parts.js';
-import { joinTextPieces } from './text-files.js';
+import { joinChannels, type ChannelPiece } from '../segmented/caption-pieces.js';
+import { SegmentFiles } from '../segmented/segment-files.js';
+import { openMovie, originIn } from './parts.js';
 import { isInMp4 } from './tracks.js';
-import type { PeriodWindow, Presentation } from './windows.js';
+import type { Presentation } from './windows.js';
 
 const SCHEME = /^urn:scte:dash:cc:cea-([67]08):2015$/;
 
@@ -38,33 +38,20 @@ export async function listCaptions(presentation: Presentation, context: ReadCont
   const { source, mpd } = presentation;
   const { diagnostics } = context;
   const { listMp4Captions } = await import('../captions-mp4.js');
-  const channels = new Map<string, { choice: TextChoice; window: PeriodWindow; language?: string }[]>();
+  const pieces: ChannelPiece[] = [];
   for (const [period, window] of await presentation.windowsOf(mpd.periods, diagnostics)) {
     const videos = period.sets.filter(({ kind }) => kind === 'video');
     const set = videos.find(signalsCaptions) ?? videos.find(({ special }) => !special);
     const representation = set?.representations.find(isInMp4);
     if (!set || !representation) continue;
     const files = new SegmentFiles(source, await listSegments(source, period, representation));
-    const { file, segments } = await files.openMovie(diagnostics);
+    const { file, segments } = await openMovie(files, diagnostics);
     const origin = originIn(files.segments, file.tracks[0]?.timescale ?? 1);
     for (const choice of await listMp4Captions(file, context, { segments, origin })) {
-      const found = channels.get(choice.select) ?? [];
-      found.push({ choice, window, language: signalledChannels(set).get(choice.select) });
-      channels.set(choice.select, found);
+      pieces.push({ choice, window, language: signalledChannels(set).get(choice.select) });
     }
     const missing = files.describeMissing();
     if (missing !== undefined) diagnostics.warn('dash-segment-missing', `${missing}; their captions are lost`);
   }
-  return Array.from(channels, ([select, found]): TextChoice => {
-    const language = found.find((each) => each.language)?.language;
-    return {
-      select,
-      summary: [found[0]?.choice.summary, language].filter(Boolean).join(', '),
-      read() {
-        const pieces = found.map(({ choice, window }) => ({ subtitles: choice.read(), ...window, window }));
-        const subtitles = joinTextPieces(pieces, diagnostics);
-        return { ...subtitles, programmeStart: ZERO, language: language ?? subtitles.language };
-      },
-    };
-  });
+  return joinChannels(pieces, diagnostics);
 }

@@ -1,17 +1,16 @@
 import { checkIndexRange, checkSegments } from '../../../checks/dash/segments.js';
 import { checkAgreement, checkSignalling } from '../../../checks/dash/signalling.js';
-import { checkTextTrack, findingOfWarning } from '../../../checks/mp4/check-track.js';
+import { checkTextTrack } from '../../../checks/mp4/check-track.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { Period, Representation } from '../../../manifests/dash/read.js';
 import { listSegments } from '../../../manifests/dash/segments.js';
-import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';
 import { add, fromTicks, later, MILLISECOND, ZERO, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
-import type { ContainerCheck, TrackToCheck } from '../container.js';
+import type { ContainerCheck } from '../container.js';
+import { Survey } from '../segmented/survey.js';
 import { hasSignalledCaptions, listCaptions } from './captions.js';
 import { loadTrack, type LoadedAppearance } from './load-track.js';
-import { isNotFound } from './parts.js';
 import { listTracks } from './tracks.js';
 import type { Presentation } from './windows.js';
 
@@ -20,23 +19,16 @@ const SEGMENTS_CLAUSE = 'ISO/IEC 23009-1, 5.3.9';
 /** Checks the signalling, every text segment against what the manifest says of it, and that the media is there. */
 export async function checkMpd(presentation: Presentation, context: ReadContext): Promise<ContainerCheck> {
   const { mpd } = presentation;
-  const reading = { ...context, diagnostics: new Diagnostics(context.diagnostics.input) };
-  const findings: Finding[][] = [checkSignalling(mpd)];
-  const tracks: TrackToCheck[] = [];
-  const attempt = async (track: string | undefined, work: () => Promise<void>): Promise<void> => {
-    try {
-      await work();
-    } catch (error) {
-      findings.push([{ ...findingOfError(error), track }]);
-    }
-  };
+  const survey = new Survey(context, { code: 'dash-segment-missing', clause: SEGMENTS_CLAUSE });
+  const { reading, tracks } = survey;
+  survey.add(checkSignalling(mpd));
 
   for (const track of listTracks(mpd)) {
-    await attempt(track.select, async () => {
+    await survey.attempt(track.select, async () => {
       const loaded = await loadTrack(presentation, track, reading);
       for (const appearance of loaded.appearances) {
         const found = await checkAppearance(presentation, appearance);
-        findings.push(found.map((finding) => ({ ...finding, track: track.select })));
+        survey.add(found, track.select);
       }
       const subtitles = await loaded.decode();
       tracks.push({ id: track.select, subtitles, plan: planOf(loaded.appearances, subtitles.end ?? ZERO) });
@@ -44,41 +36,14 @@ export async function checkMpd(presentation: Presentation, context: ReadContext)
   }
   for (const period of mpd.periods) {
     const media = period.sets.flatMap(({ representations }) => representations).filter(({ kind }) => kind !== 'text');
-    for (const each of media) await attempt(undefined, () => openEnds(presentation, period, each));
+    for (const each of media) await survey.attempt(undefined, () => openEnds(presentation, period, each));
   }
-  await attempt(undefined, async () => {
+  await survey.attempt(undefined, async () => {
     const channels = hasSignalledCaptions(mpd) ? await listCaptions(presentation, reading) : [];
     for (const channel of channels) tracks.push({ id: channel.select, subtitles: channel.read() });
   });
 
-  for (const warning of reading.diagnostics.warnings) {
-    const finding = findingOfWarning(warning);
-    if (finding) findings.push([finding]);
-    else context.diagnostics.warn(warning.code, warning.message, warning);
-  }
-  return { findings: findings.flat(), tracks };
-}
-
-/** A fault that might pass, such as a server's, says nothing about the title. */
-function findingOfError(error: unknown): Finding {
-  if (!(error instanceof CuepackError) || error.retryable) throw error;
-  const { input, line, offset } = error;
-  const place = { ...(input !== undefined && { input }), line, offset, clause: SEGMENTS_CLAUSE };
-  if (isNotFound(error)) {
-    return {
-      code: 'dash-segment-missing',
-      severity: 'error',
-      message: 'the manifest lists this file, and it is not there',
-      ...place,
-    };
-  }
-  const { code, message } = error as CuepackError;
-  return {
-    code,
-    message,
-    severity: code === 'codec-unsupported' || code === 'mp4-encrypted' ? 'warning' : 'error',
-    ...place,
-  };
+  return survey.finish();
 }
 
 async function checkAppearance({ source, mpd }: Presentation, appearance: LoadedAppearance): Promise<Finding[]> {

@@ -3,10 +3,11 @@ import { attribute } from '../../../formats/xml/tree.js';
 import type { AdaptationSet, Period, Representation } from '../../../manifests/dash/read.js';
 import { listSegments } from '../../../manifests/dash/segments.js';
 import { withoutSecrets } from '../../../manifests/references.js';
-import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import type { Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds, type Flicks } from '../../../model/time.js';
 import { summarise } from '../../cue-summary.js';
 import type { Description } from '../container.js';
+import { unlessUnreadable } from '../segmented/survey.js';
 import { hasSignalledCaptions, listCaptions, signalledChannels } from './captions.js';
 import { loadTrack, warnOfMissing } from './load-track.js';
 import { formatOf, listTracks, type ManifestTrack } from './tracks.js';
@@ -43,21 +44,6 @@ export async function inspectMpd(presentation: Presentation, context: ReadContex
 }
 
 const seconds = (time?: Flicks): number | undefined => (time === undefined ? undefined : toSeconds(time));
-
-/** One part that cannot be read should not hide the others. */
-async function unlessUnreadable<T>(
-  reading: Promise<T>,
-  what: string,
-  diagnostics: Diagnostics,
-): Promise<T | undefined> {
-  try {
-    return await reading;
-  } catch (error) {
-    if (!(error instanceof CuepackError)) throw error;
-    diagnostics.warn(error.code, `${what}: ${error.message}`, error);
-    return undefined;
-  }
-}
 
 async function describeSet(
   presentation: Presentation,

@@ -1,21 +1,21 @@
 import type { ReadContext } from '../../../formats/format.js';
 import { refuseLive } from '../../../manifests/dash/read.js';
-import { listSegments, refuseTooMany } from '../../../manifests/dash/segments.js';
-import type { Cue } from '../../../model/cue.js';
-import { later, ZERO } from '../../../model/time.js';
+import { listSegments, refuseTooMany, type Segments } from '../../../manifests/dash/segments.js';
+import { add, fromTicks, subtract, ZERO } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
-import { decodeTextTrack } from '../mp4-text.js';
-import { joinCues } from './join-cues.js';
-import { joinSamples, loadMp4Piece, type Mp4Piece } from './mp4-track.js';
-import { SegmentFiles } from './parts.js';
-import { joinTextPieces, loadTextPieces, type TextPiece } from './text-files.js';
+import { asListed } from '../segmented/listed-tracks.js';
+import { decodeMp4Pieces, loadMp4Piece, type Mp4Piece } from '../segmented/mp4-pieces.js';
+import type { PeriodWindow } from '../segmented/period-window.js';
+import { SegmentFiles } from '../segmented/segment-files.js';
+import { joinTextPieces, readTextSegments, type TextPiece } from '../segmented/text-pieces.js';
+import { openMovie, originIn } from './parts.js';
 import { isInMp4, type Appearance, type ManifestTrack } from './tracks.js';
-import type { PeriodWindow, Presentation } from './windows.js';
+import type { Presentation } from './windows.js';
 
 export interface LoadedAppearance extends Appearance {
   readonly window: PeriodWindow;
-  readonly files: SegmentFiles;
+  readonly files: SegmentFiles<Segments>;
   readonly mp4?: Mp4Piece;
   readonly text: readonly TextPiece[];
 }
@@ -48,50 +48,50 @@ export async function loadTrack(
     if (!window) continue;
     const files = new SegmentFiles(source, await listSegments(source, period, representation));
     refuseTooMany((count += files.segments.count), representation.element);
-    const mp4 = isInMp4(representation) ? await loadMp4Piece(files, diagnostics) : undefined;
+    const mp4 = isInMp4(representation)
+      ? await loadMp4Piece(
+          files,
+          await openMovie(files, diagnostics),
+          (timescale) => originIn(files.segments, timescale),
+          diagnostics,
+        )
+      : undefined;
     const text = mp4 ? [] : await loadTextPieces(files, window, context);
     appearances.push({ ...appearance, window, files, mp4, text });
   }
 
   const decode = async (): Promise<Subtitles> => {
     const subtitles =
-      (await decodeMp4(appearances, context)) ??
+      (await decodeMp4Pieces(
+        appearances.flatMap(({ mp4, window }) => (mp4 ? { ...mp4, window } : [])),
+        diagnostics,
+      )) ??
       joinTextPieces(
         appearances.flatMap(({ text }) => text),
         diagnostics,
       );
-    return {
-      ...subtitles,
-      programmeStart: ZERO,
-      language: track.language === 'und' ? (subtitles.language ?? 'und') : (track.language ?? subtitles.language),
-      role: track.role ?? subtitles.role,
-      label: track.label ?? subtitles.label,
-      end: later(end, subtitles.end ?? ZERO),
-    };
+    return asListed(subtitles, track, end);
   };
   return { appearances, decode };
 }
 
-async function decodeMp4(
-  appearances: readonly LoadedAppearance[],
-  { diagnostics }: ReadContext,
-): Promise<Subtitles | undefined> {
-  const pieces = appearances.flatMap(({ mp4, window }) => (mp4 ? { ...mp4, window } : []));
-  const [first] = pieces;
-  if (!first) return undefined;
-  const other = pieces.find(({ track }) => track.codec !== first.track.codec);
-  if (other)
-    throw diagnostics.error('mpd-invalid', `the track changes from ${first.track.codec} to ${other.track.codec}`);
-  const subtitles = await decodeTextTrack(first.track, joinSamples(first.stored, pieces), diagnostics);
-  if (pieces.length === 1) return subtitles;
-
-  const byPeriod = pieces.map(({ window }) => ({ start: window.start, cues: [] as Cue[] }));
-  let index = 0;
-  for (const cue of subtitles.cues.toSorted((a, b) => a.start - b.start)) {
-    while (cue.start >= (byPeriod[index + 1]?.start ?? Infinity)) index++;
-    byPeriod[index]?.cues.push(cue);
-  }
-  return { ...subtitles, cues: joinCues(byPeriod) };
+/** WebVTT that serves HLS too has an X-TIMESTAMP-MAP, which means nothing in DASH. */
+async function loadTextPieces(
+  files: SegmentFiles<Segments>,
+  window: PeriodWindow,
+  context: ReadContext,
+): Promise<TextPiece[]> {
+  const { offset, timescale, spans } = files.segments;
+  const shift = subtract(window.shift, fromTicks(offset, timescale));
+  return (await readTextSegments(files, context)).map(({ index, subtitles }) => {
+    const span = spans[index];
+    return {
+      subtitles,
+      start: span ? add(fromTicks(span.start, timescale), window.shift) : window.start,
+      shift,
+      window,
+    };
+  });
 }
 
 export function warnOfMissing(loaded: LoadedTrack, { diagnostics }: ReadContext): LoadedTrack {

@@ -1,9 +1,8 @@
 import { canonicalLanguage } from '../../../formats/language-codes.js';
-import type { Choice } from '../../../formats/selection.js';
 import type { AdaptationSet, Mpd, Period, Representation } from '../../../manifests/dash/read.js';
 import { signalledRole } from '../../../manifests/dash/roles.js';
-import { defaultMenuName } from '../../../manifests/menu-names.js';
-import type { Role } from '../../../model/track.js';
+import { labelOf } from '../../../manifests/menu-names.js';
+import type { ListedTrack } from '../segmented/listed-tracks.js';
 
 /** A track's part in one period. */
 export interface Appearance {
@@ -13,12 +12,7 @@ export interface Appearance {
 }
 
 /** A text track, followed through the periods. */
-export interface ManifestTrack extends Choice {
-  readonly language?: string;
-  readonly role?: Role;
-  readonly label?: string;
-  /** Given if cuepack wrote it; the codecs of one track share it. */
-  readonly identity?: string;
+export interface ManifestTrack extends ListedTrack {
   readonly appearances: readonly Appearance[];
 }
 
@@ -29,7 +23,7 @@ export const formatOf = (representation: Representation): string =>
 
 /** Ids need not last from period to period, so tracks are matched as players match them: by what a viewer would see. */
 export function listTracks({ periods }: Mpd): ManifestTrack[] {
-  const tracks = new Map<string, ManifestTrack & { appearances: Appearance[] }>();
+  const tracks = new Map<string, ManifestTrack & { names: string[]; appearances: Appearance[] }>();
   for (const period of periods) {
     const seen = new Map<string, number>();
     for (const set of period.sets) {
@@ -38,7 +32,14 @@ export function listTracks({ periods }: Mpd): ManifestTrack[] {
         const summary = [formatOf(representation), facts.language, facts.role, set.label].filter(Boolean).join(', ');
         seen.set(summary, (seen.get(summary) ?? 0) + 1);
         const key = `${seen.get(summary) ?? 0} ${summary}`;
-        const track = tracks.get(key) ?? { select: String(tracks.size + 1), summary, ...facts, appearances: [] };
+        const track = tracks.get(key) ?? {
+          select: String(tracks.size + 1),
+          summary,
+          ...facts,
+          names: [],
+          appearances: [],
+        };
+        track.names.push(representation.id);
         track.appearances.push({ period, set, representation });
         tracks.set(key, track);
       }
@@ -50,25 +51,5 @@ export function listTracks({ periods }: Mpd): ManifestTrack[] {
 function factsOf(set: AdaptationSet): Pick<ManifestTrack, 'language' | 'role' | 'label' | 'identity'> {
   const language = set.language === undefined ? undefined : canonicalLanguage(set.language);
   const role = signalledRole(set);
-  const name = set.track?.split('/').slice(2).join('/') ?? set.label;
-  // A name that was made from the language must not outlive a change of language.
-  const isMadeUp = set.track !== undefined && language && role && name === defaultMenuName({ language, role });
-  return { language, role, label: isMadeUp ? undefined : name, identity: set.track };
-}
-
-/** The track that is meant where `select` is no track's number: by Representation id, by language, or by there being one. */
-export function trackMeant(tracks: readonly ManifestTrack[], select: string | undefined): ManifestTrack | undefined {
-  if (tracks.some((track) => track.select === select)) return undefined;
-  const only = (found: readonly ManifestTrack[]): ManifestTrack | undefined => {
-    const [first] = found;
-    return found.every((each) => each === first || (each.identity && each.identity === first?.identity))
-      ? first
-      : undefined;
-  };
-  if (select === undefined) return only(tracks);
-  const language = canonicalLanguage(select);
-  return (
-    only(tracks.filter(({ appearances }) => appearances.some(({ representation }) => representation.id === select))) ??
-    only(tracks.filter((track) => language !== undefined && track.language === language))
-  );
+  return { language, role, label: labelOf({ language, role }, set.label, set.track), identity: set.track };
 }

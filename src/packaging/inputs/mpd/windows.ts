@@ -2,17 +2,9 @@ import type { ByteSource } from '../../../bytes/source.js';
 import { readPeriodClock, type PeriodClock } from '../../../manifests/dash/period-clock.js';
 import type { Mpd, Period } from '../../../manifests/dash/read.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
-import { add, earlier, later, subtract, ZERO, type Flicks, type Interval } from '../../../model/time.js';
-import { isNotFound } from './parts.js';
-
-/** The stretch of the programme that a period shows. */
-export interface PeriodWindow extends Interval {
-  /** Programme time less period time. */
-  readonly shift: Flicks;
-  /** Whether another period comes before it, and after it. */
-  readonly follows: boolean;
-  readonly isFollowed: boolean;
-}
+import { add, subtract, ZERO } from '../../../model/time.js';
+import type { PeriodWindow } from '../segmented/period-window.js';
+import { isNotFound } from '../segmented/segment-files.js';
 
 /** An open manifest, with what has been learnt about its periods. */
 export class Presentation {
@@ -57,12 +49,4 @@ export class Presentation {
       return { lead: ZERO, length: period.duration };
     }
   }
-}
-
-/** The part of `item` that a period shows, if any. The programme's own two ends cut nothing off. */
-export function clipTo<T extends Interval>(window: PeriodWindow, item: T): T | undefined {
-  const start = window.follows ? later(item.start, window.start) : item.start;
-  const end = window.isFollowed ? earlier(item.end, window.end) : item.end;
-  if (start === item.start && end === item.end) return item;
-  return start < end ? { ...item, start, end } : undefined;
 }

@@ -2,17 +2,18 @@ import { readWhole, type ByteSource } from '../../../bytes/source.js';
 import { attachedSets, attachSets, isSameTitle } from '../../../manifests/dash/attach.js';
 import { readMpd, refuseLive, type Mpd, type Period } from '../../../manifests/dash/read.js';
 import { climbFrom, relocate } from '../../../manifests/dash/relocate.js';
-import { trackIdentity } from '../../../manifests/dash/text-set.js';
+import { trackIdentity } from '../../../manifests/menu-names.js';
 import { folderOf, isRelative, joinReferences, relativeFolder, withoutSecrets } from '../../../manifests/references.js';
-import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import { blaming, type Diagnostics } from '../../../model/diagnostics.js';
 import { fromSeconds, toSeconds, ZERO } from '../../../model/time.js';
 import { planEnd } from '../../plan.js';
 import type { DashOptions } from '../dash-options.js';
+import { latestManifest, type ManifestKind } from '../latest-manifest.js';
 import type { Output, OutputSetting } from '../output.js';
 import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
+import { keysIn, nameAttachedTracks, type Mention } from '../track-keys.js';
 import { reportSets, writeTextSets, type WrittenSet } from './text-sets.js';
 import { readTitleTimeline, type TitleTimeline } from './title-timeline.js';
-import { nameTracks } from './track-keys.js';
 
 interface Title {
   readonly manifest: ByteSource;
@@ -22,6 +23,12 @@ interface Title {
   readonly timeline: TitleTimeline;
   readonly diagnostics: Diagnostics;
 }
+
+const MPD: ManifestKind<Mpd> = {
+  read: readMpd,
+  isSameTitle,
+  attachedTracks: (mpd) => attachedSets(mpd).map(({ track }) => track),
+};
 
 /** Adds text to an existing presentation. */
 export async function openAttached(location: string, options: DashOptions, setting: OutputSetting): Promise<Output> {
@@ -34,14 +41,17 @@ export async function openAttached(location: string, options: DashOptions, setti
     // The text covers the whole title, whatever the job's duration: a player may end playback where a track ends.
     programme: { duration: planEnd(timeline.plan), plan: timeline.plan },
     async write(work) {
-      const tracks = nameTracks(work.tracks, mpd);
+      const tracks = nameAttachedTracks(work.tracks, mentionedKeys(mpd));
       const sets = await writeTextSets(setting, timeline, { tracks, codecs: options.codecs }, work.progress);
       warnOfDroppedCodecs(title, sets);
       const attachment = { sets, periods: timeline.positions, toOutput: ({ base }: Period) => ways.get(base) ?? '' };
       const entry = { type: 'dash', path: place.fileName, layout: options.layout, attached: true };
       return {
         entries: [{ ...entry, periods: reportPeriods(title), sets: reportSets(sets) }],
-        publish: () => setting.sink.update(place.fileName, (current) => attachSets(latest(title, current), attachment)),
+        publish: () =>
+          setting.sink.update(place.fileName, (current) =>
+            attachSets(latestManifest(MPD, { ...title, read: mpd }, current), attachment),
+          ),
       };
     },
   };
@@ -83,31 +93,18 @@ function wayToOutput({ base }: Period, { manifest, place, diagnostics }: Title, 
   return text;
 }
 
-/** The manifest to add to, given what lies in the output folder now: another job may have attached to it meanwhile. */
-function latest({ mpd, place, diagnostics }: Title, current: Uint8Array | undefined): Mpd {
-  if (current === undefined) return mpd;
-  const found = readUnlessDamaged(current);
-  const same = found !== undefined && isSameTitle(found, mpd);
-  if (place.inPlace) {
-    if (same) return found;
-    const message = 'the manifest changed while the text was being made, and is left as it is; run the job again';
-    throw diagnostics.error('manifest-changed', message, { retryable: true });
-  }
-  const tracksOf = (each?: Mpd): Set<string> => new Set(each ? attachedSets(each).map(({ track }) => track) : []);
-  const [there, own] = [tracksOf(found), tracksOf(mpd)];
-  if (same && [...own].every((track) => there.has(track))) return found;
-  const lost = [...there].filter((track) => !own.has(track)).join(', ');
-  const message = `the output folder's ${place.fileName} was not made from this version of the title, and is replaced`;
-  diagnostics.once('manifest-replaced', lost === '' ? message : `${message}; it listed ${lost}`);
-  return mpd;
-}
-
-function readUnlessDamaged(data: Uint8Array): Mpd | undefined {
-  try {
-    return readMpd(data);
-  } catch (error) {
-    if (error instanceof CuepackError) return undefined;
-    throw error;
+/** Each name that a set has in a path below `text/` or in an id like ours. */
+function* mentionedKeys(mpd: Mpd): Generator<Mention> {
+  for (const { element, track, representations } of mpd.periods.flatMap(({ sets }) => sets)) {
+    const ids = representations.map(({ id }) => id);
+    const places = [mpd.text.slice(element.start, element.end), ...representations.map(({ base }) => base)].join(' ');
+    const keys = [
+      ...keysIn(places),
+      ...ids.flatMap((id) => /^text-(.+)-\w{4}$/.exec(id)?.[1] ?? []),
+      // A template can make a folder of an id.
+      ...(places.includes('$RepresentationID$') ? ids.map((id) => id.replace(/^text\/|\/.*/g, '')) : []),
+    ];
+    for (const key of keys) yield [key, track];
   }
 }
 

@@ -1,28 +1,23 @@
 import { writeMpd, type MediaSet } from '../../../manifests/dash/write.js';
-import { withMenuNames } from '../../../manifests/menu-names.js';
 import { fromSeconds, fromTicks, later, ZERO, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import { planEnd, regularPlan } from '../../plan.js';
-import type { DashOptions, Layout } from '../dash-options.js';
-import type { MediaTrack } from '../media-tracks.js';
-import type { Output, OutputSetting, OutputWork } from '../output.js';
+import type { DashOptions } from '../dash-options.js';
+import type { Layout } from '../manifest-options.js';
+import type { Output, OutputSetting } from '../output.js';
+import { remuxMedia } from '../remux-media.js';
+import { nameNewTracks } from '../track-keys.js';
 import { addressingOf, reportSets, writeTextSets } from './text-sets.js';
 import { evenStep, segmentTicks, type TextTimeline } from './text-timeline.js';
 
 const MANIFEST = 'manifest.mpd';
-/** The part of the work that remuxing is, where there is any. */
-const MEDIA_SHARE = 0.9;
 
 /** A new presentation: the text, and the video and audio too if the job's media is a transport stream. */
 export const openStandAlone = ({ layout, codecs }: DashOptions, setting: OutputSetting): Output => ({
   async write(work) {
-    const media = await remuxMedia(setting, work, layout);
+    const { media, textProgress } = await remuxMedia(setting, work, layout);
     const timeline = timelineFor(layout, work.plan, setting);
-    const tracks = withMenuNames(work.tracks).map(([prepared, name]) => ({ prepared, name, key: prepared.track.id }));
-    const done = media.length > 0 ? MEDIA_SHARE : 0;
-    const text = await writeTextSets(setting, timeline, { tracks, codecs }, (share) =>
-      work.progress(done + share * (1 - done)),
-    );
+    const text = await writeTextSets(setting, timeline, { tracks: nameNewTracks(work.tracks), codecs }, textProgress);
     const mpd = writeMpd({
       duration: planEnd(timeline.plan),
       longestSegment: [
@@ -49,13 +44,6 @@ const longest = (durations: readonly number[], timescale: number): Flicks =>
     durations.reduce((a, b) => Math.max(a, b), 0),
     timescale,
   );
-
-async function remuxMedia(setting: OutputSetting, work: OutputWork, layout: Layout): Promise<MediaTrack[]> {
-  if (!setting.media?.ts) return [];
-  const { writeMediaTracks } = await import('../media-tracks.js');
-  const progress = (share: number): void => work.progress(share * MEDIA_SHARE);
-  return writeMediaTracks(setting, { plan: work.plan, singleFile: layout === 'single-file', progress });
-}
 
 function timelineFor(layout: Layout, wanted: SegmentPlan, { job, diagnostics }: OutputSetting): TextTimeline {
   let plan = wanted;

@@ -5,16 +5,9 @@ import type { SegmentPlan } from '../../../model/timeline.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
 import { writeFragments, type WrittenFragments } from '../fragments.js';
 import type { OutputSetting } from '../output.js';
+import type { NamedTrack } from '../track-keys.js';
 import { hasSidecar, SIDECARS, writeSidecar } from './sidecars.js';
 import type { TextPeriod, TextTimeline } from './text-timeline.js';
-
-export interface NamedTrack {
-  readonly prepared: PreparedTrack;
-  /** In a player's menu. */
-  readonly name: string;
-  /** Its folder's name, below `text/`. */
-  readonly key: string;
-}
 
 export interface WrittenSet extends TextSet {
   readonly track: string;

@@ -1,6 +1,6 @@
 import { toTicks, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
-import type { Layout } from '../dash-options.js';
+import type { Layout } from '../manifest-options.js';
 
 /** A period that carries text. */
 export interface TextPeriod {

@@ -6,7 +6,8 @@ import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
 import { fromTicks, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
-import type { Layout } from '../dash-options.js';
+import type { Layout } from '../manifest-options.js';
+import { skippedPositions } from '../skipped-periods.js';
 import { evenStep, type TextPeriod, type TextTimeline } from './text-timeline.js';
 
 export interface TitleTimeline extends TextTimeline {
@@ -55,7 +56,11 @@ export async function readTitleTimeline(
 }
 
 async function readContent(manifest: ByteSource, mpd: Mpd, request: TimelineRequest): Promise<ContentPeriod[]> {
-  const skipped = skippedPositions(mpd, request.skipPeriods);
+  const skipped = skippedPositions(
+    mpd.periods.map(({ name }) => name),
+    request.skipPeriods,
+    'dash-period-not-found',
+  );
   const content: ContentPeriod[] = [];
   let [length, segments] = [0, 0];
   for (const [position, period] of mpd.periods.entries()) {
@@ -71,26 +76,6 @@ async function readContent(manifest: ByteSource, mpd: Mpd, request: TimelineRequ
   }
   if (content.length === 0) throw new CuepackError('dash-no-programme', 'no period is left to carry the text');
   return content;
-}
-
-function skippedPositions({ periods }: Mpd, names: readonly string[]): Set<number> {
-  const unused = new Set(names);
-  const wanted = new Set(names);
-  const skipped = new Set<number>();
-  for (const [position, { name }] of periods.entries()) {
-    for (const each of [name, `#${position + 1}`]) {
-      if (wanted.has(each)) skipped.add(position);
-      unused.delete(each);
-    }
-  }
-  const [unknown] = unused;
-  if (unknown === undefined) return skipped;
-  const listed = periods
-    .slice(0, 50)
-    .map(({ name }) => name)
-    .join(', ');
-  const message = `there is no period ${JSON.stringify(unknown)} to skip; there is: ${listed}${periods.length > 50 ? ' …' : ''}`;
-  throw new CuepackError('dash-period-not-found', message);
 }
 
 function refuseUnfit({ element, name, remote, sets, segmentInformation }: Period, layout: Layout): void {

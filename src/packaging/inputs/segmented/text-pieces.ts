@@ -4,56 +4,60 @@ import type { ReadContext } from '../../../formats/format.js';
 import { readSubtitles } from '../../../formats/readers.js';
 import { decodeText } from '../../../formats/text/decode.js';
 import { readWebVtt } from '../../../formats/webvtt/read.js';
+import { joinedSource } from '../../../manifests/part.js';
 import { shiftCue, type Cue } from '../../../model/cue.js';
 import { blaming, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
-import { add, fromTicks, subtract, ZERO, type Flicks } from '../../../model/time.js';
+import { ZERO, type Flicks } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';
-import { joinCues } from './join-cues.js';
-import type { SegmentFiles } from './parts.js';
-import { clipTo, type PeriodWindow } from './windows.js';
+import { joinCues, type CuePiece } from './join-cues.js';
+import { clipTo, type PeriodWindow } from './period-window.js';
+import type { SegmentFiles } from './segment-files.js';
 
 /** A sidecar, a plain-text segment or a period's captions. */
-export interface TextPiece {
+export interface TextPiece extends Omit<CuePiece, 'cues'> {
   readonly subtitles: Subtitles;
-  /** Where it begins in the programme. */
-  readonly start: Flicks;
   /** Programme time less its own time. */
   readonly shift: Flicks;
   readonly window: PeriodWindow;
 }
 
-export async function loadTextPieces(
+export interface TextSegment {
+  /** Its place in the list. */
+  readonly index: number;
+  /** In the file's own time. */
+  readonly subtitles: Subtitles;
+}
+
+/** The plain-text segments that are there. `headerOf` gives what a segment lacks to be a file. */
+export async function readTextSegments(
   files: SegmentFiles,
-  window: PeriodWindow,
   context: ReadContext,
-): Promise<TextPiece[]> {
-  const { offset, timescale, spans } = files.segments;
-  const shift = subtract(window.shift, fromTicks(offset, timescale));
-  const pieces: TextPiece[] = [];
+  headerOf?: (index: number) => Promise<Uint8Array | undefined>,
+): Promise<TextSegment[]> {
+  const segments: TextSegment[] = [];
   let count = 0;
-  for await (const { source, start: from = 0, end = source.size } of files.from(0)) {
+  for await (const part of files.from(0)) {
+    const { source } = part;
+    const index = files.current;
     const diagnostics = context.diagnostics.about(source.name);
-    const subtitles = await blaming(source.name, async () =>
-      readPiece((await readWhole(source)).subarray(from, end), { ...context, source, diagnostics, select: undefined }),
+    const [header, body] = [await headerOf?.(index), await readWhole(joinedSource([part]))];
+    const data = header ? Buffer.concat([header, body]) : body;
+    const subtitles = await blaming(source.name, () =>
+      readPiece(data, { ...context, source, diagnostics, select: undefined }),
     );
     if ((count += subtitles.cues.length) > LIMITS.cuesPerFile) {
       throw context.diagnostics.error('limit-cues', `the limit is ${LIMITS.cuesPerFile} cues in a track`);
     }
-    const span = spans[files.current];
-    pieces.push({
-      subtitles,
-      start: span ? add(fromTicks(span.start, timescale), window.shift) : window.start,
-      shift,
-      window,
-    });
+    segments.push({ index, subtitles });
   }
-  return pieces;
+  return segments;
 }
 
-/** WebVTT that serves HLS too has an X-TIMESTAMP-MAP, which means nothing in DASH. */
 async function readPiece(data: Uint8Array, context: ReadContext): Promise<Subtitles> {
-  if (!asBuffer(data).subarray(0, 9).includes('WEBVTT')) return readSubtitles(data, context);
+  if (data.length === 0) return { format: 'empty', cues: [] };
+  if (!asBuffer(data).toString('latin1', 0, 32).replaceAll('\0', '').includes('WEBVTT'))
+    return readSubtitles(data, context);
   return readWebVtt(await decodeText(data, context), context, { applyTimestampMap: false });
 }
 
@@ -66,14 +70,11 @@ export function joinTextPieces(pieces: readonly TextPiece[], diagnostics: Diagno
   const shown = (piece: TextPiece): Cue[] => {
     const cues = piece.subtitles.cues.flatMap((cue) => clipTo(piece.window, shiftCue(cue, piece.shift)) ?? []);
     if (cues.length < piece.subtitles.cues.length) {
-      diagnostics.once(
-        'dash-cues-outside-period',
-        'cues that lie outside their own period never show, and are left out',
-      );
+      diagnostics.once('cues-outside-period', 'cues that lie outside their own period never show, and are left out');
     }
     return cues;
   };
-  const cues = joinCues(pieces.map((piece) => ({ start: piece.start, cues: shown(piece) })));
+  const cues = joinCues(pieces.map((piece) => ({ ...piece, cues: shown(piece) })));
   const lostCues = pieces.reduce((sum, piece) => sum + (piece.subtitles.lostCues ?? 0), 0);
   // A WebVTT header serves for all the pieces; a TTML tree is only its own piece's.
   if (subtitles.format === 'webvtt') return { ...subtitles, cues, lostCues, programmeStart: ZERO };

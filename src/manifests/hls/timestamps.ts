@@ -1,0 +1,106 @@
+import { asBuffer } from '../../bytes/reader.js';
+import type { ByteSource } from '../../bytes/source.js';
+import { openMp4, type Mp4File } from '../../containers/mp4/read.js';
+import { sampleRuns } from '../../containers/mp4/walk.js';
+import { TS_CLOCK } from '../../containers/ts/clock.js';
+import { detectFraming } from '../../containers/ts/framing.js';
+import { firstTimestamp } from '../../containers/ts/programme.js';
+import { takeTimestampMap } from '../../formats/webvtt/timestamp-map.js';
+import { blaming, CuepackError, Diagnostics } from '../../model/diagnostics.js';
+import { toTicks } from '../../model/time.js';
+import { joinedSource, type Part } from '../part.js';
+import type { Segment } from './media-playlist.js';
+
+export type SegmentFormat = 'ts' | 'mp4' | 'packed-audio' | 'webvtt' | 'ttml';
+
+/** When a segment's first frame is shown, on the media's own clock. */
+export interface Timestamp {
+  /** At 90 kHz. In MP4 it may be far past 33 bits. */
+  readonly ticks: number;
+  readonly format: SegmentFormat;
+}
+
+/** What a source fetches when it is opened, so looking at it costs no request. */
+const HEAD_BYTES = 16 * 1024;
+/** The owner of the ID3 frame that times packed audio (RFC 8216, 3.4). */
+const AUDIO_TIMESTAMP = 'com.apple.streaming.transportStreamTimestamp\0';
+
+export function formatOf(head: Uint8Array): SegmentFormat | undefined {
+  const text = asBuffer(head).toString('latin1', 0, 256);
+  if (/^[^]{4}(?:ftyp|styp|moov|moof|sidx|emsg|prft|free)/.test(text) && head[0] === 0) return 'mp4';
+  if (/^(?:\xef\xbb\xbf)?\s*WEBVTT/.test(text)) return 'webvtt';
+  if (/^(?:\xef\xbb\xbf)?\s*<(?:\?xml|!--|(?:\w+:)?tt\s)/.test(text)) return 'ttml';
+  if (detectFraming(head)) return 'ts';
+  return text.startsWith('ID3') ? 'packed-audio' : undefined;
+}
+
+/** Reads the timestamps of a playlist's segments from their first bytes. */
+export class TimestampReader {
+  private readonly movies = new Map<Part, Promise<Mp4File>>();
+  /** Damage to the media is not for a subtitle job to report. */
+  private readonly quiet = new Diagnostics();
+
+  constructor(private readonly playlist: ByteSource) {}
+
+  /** `rough` looks only at a transport stream's first packets, and so may miss frames that are shown before them. */
+  async read(segment: Segment, rough = false): Promise<Timestamp> {
+    const source = await this.playlist.follow(segment.reference);
+    return blaming(source.name, async () => {
+      const { start = 0, end = source.size } = segment;
+      const head = asBuffer(await source.read(start, Math.min(HEAD_BYTES, end - start)));
+      const format = formatOf(head);
+      const inStream = (upTo: number): Promise<number | undefined> =>
+        firstTimestamp(joinedSource([{ source, start, end: upTo }]));
+      let ticks: number | undefined;
+      if (format === 'ts') ticks = (rough ? await inStream(start + head.length) : undefined) ?? (await inStream(end));
+      else if (format === 'mp4') ticks = await this.inMovie(source, segment);
+      else if (format === 'packed-audio') ticks = inId3(head);
+      else if (format) ticks = format === 'webvtt' ? inWebVtt(head, segment) : toTicks(segment.offset, TS_CLOCK);
+      if (format && ticks !== undefined) return { ticks, format };
+      const fault = format ? 'holds no timestamp' : 'is no transport stream, MP4 or packed audio';
+      throw new CuepackError('hls-timestamp-unknown', `the segment ${fault}`, { offset: segment.start });
+    });
+  }
+
+  private async inMovie(source: ByteSource, { init, start, end }: Segment): Promise<number | undefined> {
+    const part = { source, start, end };
+    const file = await (init ? this.movie(init) : openMp4(part, this.quiet));
+    const first = (handler: string): Mp4File['tracks'] => file.tracks.filter((track) => track.handler === handler);
+    const [track] = [...first('vide'), ...first('soun'), ...file.tracks];
+    if (!track) return undefined;
+    for await (const { base, samples } of sampleRuns(file, track, this.quiet, init ? [part] : [])) {
+      if (samples.length === 0) continue;
+      const earliest = samples.reduce(
+        (least, each) => Math.min(least, each.decodeTime + each.compositionOffset),
+        Infinity,
+      );
+      // Of an edit list, browsers follow only a first edit that skips into the media; CMAF allows no other.
+      const skipped = track.edits[0]?.mediaTime ?? 0n;
+      const shown = base + BigInt(earliest) - (skipped > 0n ? skipped : 0n);
+      const timescale = BigInt(track.timescale);
+      return Math.max(Number((shown * BigInt(TS_CLOCK) + timescale / 2n) / timescale), 0);
+    }
+    return undefined;
+  }
+
+  private movie(init: Part): Promise<Mp4File> {
+    const movie =
+      this.movies.get(init) ??
+      this.playlist.follow(init.reference).then((source) => openMp4({ ...init, source }, this.quiet));
+    this.movies.set(init, movie);
+    return movie;
+  }
+}
+
+function inId3(head: Buffer): number | undefined {
+  const at = head.indexOf(AUDIO_TIMESTAMP, 0, 'latin1') + AUDIO_TIMESTAMP.length;
+  if (at < AUDIO_TIMESTAMP.length || at + 8 > head.length) return undefined;
+  return Number(BigInt.asUintN(33, head.readBigUInt64BE(at)));
+}
+
+/** For a title of text alone, whose cue times are taken to count from the period's start. */
+function inWebVtt(head: Buffer, { offset }: Segment): number {
+  const [text = ''] = head.toString().replace(/\r\n?/g, '\n').split('\n\n');
+  const { map } = takeTimestampMap({ kind: 'header', line: 1, text }, new Diagnostics());
+  return (map ? map.mpegts - toTicks(map.local, TS_CLOCK) : 0) + toTicks(offset, TS_CLOCK);
+}

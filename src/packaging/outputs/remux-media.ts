@@ -1,0 +1,22 @@
+import type { Layout } from './manifest-options.js';
+import type { MediaTrack } from './media-tracks.js';
+import type { OutputSetting, OutputWork } from './output.js';
+
+/** The part of the work that remuxing is, where there is any. */
+const MEDIA_SHARE = 0.9;
+
+/** The video and audio of a new title, if the job's media is a transport stream, and the progress that is left for its text. */
+export async function remuxMedia(
+  setting: OutputSetting,
+  { plan, progress }: OutputWork,
+  layout: Layout,
+): Promise<{ media: MediaTrack[]; textProgress: OutputWork['progress'] }> {
+  if (!setting.media?.ts) return { media: [], textProgress: progress };
+  const { writeMediaTracks } = await import('./media-tracks.js');
+  const media = await writeMediaTracks(setting, {
+    plan,
+    singleFile: layout === 'single-file',
+    progress: (share) => progress(share * MEDIA_SHARE),
+  });
+  return { media, textProgress: (share) => progress(MEDIA_SHARE + share * (1 - MEDIA_SHARE)) };
+}
