@@ -3,6 +3,7 @@ import { APP_FILTER, APP_GUARD, APP_PIPE } from '@nestjs/core';
 import { CuepackError } from '../model/diagnostics.js';
 import { Service } from '../queue/service.js';
 import { AccessGuard } from './access.guard.js';
+import { ConsoleController } from './console/console.controller.js';
 import { FilesController, SignedFilesController } from './files.controller.js';
 import { JobsController } from './jobs.controller.js';
 import { OperationsController } from './operations.controller.js';
@@ -21,7 +22,14 @@ const validation = new StandardSchemaValidationPipe({
 });
 
 @Module({
-  controllers: [UploadsController, JobsController, FilesController, SignedFilesController, OperationsController],
+  controllers: [
+    UploadsController,
+    JobsController,
+    FilesController,
+    SignedFilesController,
+    OperationsController,
+    ConsoleController,
+  ],
   providers: [
     Submissions,
     Outputs,

@@ -7,7 +7,6 @@ import { Service } from '../queue/service.js';
 import { judgeToken } from '../queue/signed-url.js';
 import { mediaTypeOf } from '../storage/media-types.js';
 import { Public } from './access.guard.js';
-import { archiveOf } from './archive.js';
 import { Outputs } from './outputs.js';
 import { Answers, AnswersBytes, JobId, Keyed, Problems, type Shape } from './schemas.js';
 
@@ -59,12 +58,7 @@ export class FilesController {
   @ApiOperation({ summary: 'Fetch all files as a zip' })
   @AnswersBytes(200, 'The archive', 'application/zip')
   async getArchive(@Param('id') id: string, @Res() reply: FastifyReply): Promise<void> {
-    const record = await this.record(id);
-    const { folder, files } = await this.outputs.of(record);
-    return reply
-      .type('application/zip')
-      .header('content-disposition', `attachment; filename="cuepack-${record.id}.zip"`)
-      .send(archiveOf(this.service.store, folder, files.values(), new Date(record.finishedAt ?? record.createdAt)));
+    return this.outputs.sendArchive(await this.record(id), reply);
   }
 
   private record(id: string): Promise<JobRecord> {
@@ -81,6 +75,19 @@ export class SignedFilesController {
     private readonly outputs: Outputs,
   ) {}
 
+  @Get('archive.zip')
+  @JobId()
+  @ApiOperation({ summary: "Fetch all files as a zip with no key, below a job's filesUrl" })
+  @AnswersBytes(200, 'The archive', 'application/zip')
+  @Problems({ 403: 'signature-invalid or signature-expired' })
+  async getSignedArchive(
+    @Param('id') id: string,
+    @Param('token') token: string,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    return this.outputs.sendArchive(await this.signed(id, token), reply);
+  }
+
   @Get('*')
   @JobId()
   @ApiOperation({ summary: "Fetch a file with no key, below a job's filesUrl" })
@@ -92,9 +99,13 @@ export class SignedFilesController {
     @Req() request: FastifyRequest,
     @Res() reply: FastifyReply,
   ): Promise<void> {
+    return this.outputs.send(await this.signed(id, token), pathOf(request), request, reply);
+  }
+
+  private async signed(id: string, token: string): Promise<JobRecord> {
     const record = await this.service.ask((board) => board.find(id));
     const verdict = record && judgeToken(record, token);
-    if (record && verdict === 'valid') return this.outputs.send(record, pathOf(request), request, reply);
+    if (record && verdict === 'valid') return record;
     if (verdict === 'expired')
       throw new CuepackError('signature-expired', 'the URL has expired; the job shows a new one');
     throw new CuepackError('signature-invalid', 'the URL is not signed for any job');

@@ -2,11 +2,14 @@ import type { FastifyInstance } from 'fastify';
 import { CuepackError } from '../model/diagnostics.js';
 import { ID_PATTERN } from '../queue/ids.js';
 import type { Service } from '../queue/service.js';
+import { policyFor } from './page-policy.js';
 
 /** What a player on any origin may read. */
 const PLAYABLE = ['/v1/jobs/:id/files/*', '/v1/signed/:id/:token/*'];
+/** Stands for the many files of the console and of `/docs`, each of which would otherwise be a metric's series. */
+const PAGE_FILES = 'page-files';
 /** Routes that are called too often to be worth a line each. */
-const QUIET = ['/healthz', '/readyz', '/metrics', ...PLAYABLE];
+const QUIET = ['/healthz', '/readyz', '/metrics', PAGE_FILES, ...PLAYABLE];
 
 const CORS = {
   'access-control-allow-origin': '*',
@@ -33,6 +36,8 @@ export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping 
     reply.headers({ 'x-request-id': request.id, 'x-content-type-options': 'nosniff' });
     if (route.startsWith('/v1/')) reply.header('cache-control', 'no-store');
     if (PLAYABLE.includes(route)) reply.headers(CORS);
+    const policy = policyFor(route);
+    if (policy !== undefined) reply.headers({ 'content-security-policy': policy, 'referrer-policy': 'no-referrer' });
     // An upload is raw bytes even when its type says multipart, or is no media type at all.
     if (route === '/v1/uploads') request.raw.headers['content-type'] = 'application/octet-stream';
     const refused = stopping.aborted && route.startsWith('/v1/');
@@ -41,7 +46,8 @@ export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping 
 
   fastify.addHook('onResponse', (request, reply, done) => {
     // The route's pattern stands for the URL, which may hold a signature.
-    const labels = { method: request.method, route: request.routeOptions.url ?? 'unknown', status: reply.statusCode };
+    const route = (request.routeOptions.url ?? 'unknown').replace(/^\/(?:console|docs)\/.*/, PAGE_FILES);
+    const labels = { method: request.method, route, status: reply.statusCode };
     metrics.requestSeconds.observe(labels, reply.elapsedTime / 1000);
     const { id = '' } = (request.params ?? {}) as { id?: string };
     const entry = {
@@ -50,7 +56,7 @@ export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping 
       jobId: ID_PATTERN.test(id) ? id : undefined,
       milliseconds: Math.round(reply.elapsedTime),
     };
-    log[QUIET.includes(labels.route) && reply.statusCode < 400 ? 'debug' : 'info'](entry, 'request');
+    log[QUIET.includes(route) && reply.statusCode < 400 ? 'debug' : 'info'](entry, 'request');
     done();
   });
 }

@@ -19,6 +19,7 @@ const JOB_BODY = {
         type: 'object',
         properties: {
           file: { type: 'array', items: BINARY },
+          related: { type: 'array', items: BINARY, description: 'Files that others refer to, which are not inputs' },
           job: { type: 'string', description: "A job as JSON. An input's source may be left out, or be a file's name" },
         },
       },

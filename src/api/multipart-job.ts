@@ -16,10 +16,20 @@ export interface SentFile {
   readonly source: string;
   /** Of the content. */
   readonly digest: string;
+  /** It came in a part named `related`: other files may refer to it, and it is no input unless the job names it. */
+  readonly related?: boolean;
 }
 
 /** Images that a TTML document or a timed-graphics track refers to are not inputs themselves. */
-const COMPANION = /\.(?:png|jpe?g)$/i;
+const PICTURE = /\.(?:png|jpe?g)$/i;
+const [SDP, CAPTURE] = [/\.sdp$/i, /\.(?:pcap|pcapng|cap)$/i];
+
+/** A packet capture and the SDP of the same stem are one input: the one that the job names, or else the capture. */
+function isPartOf(name: string, other: SentFile, named: ReadonlySet<string>): boolean {
+  const pairs = (own: RegExp, others: RegExp): boolean =>
+    own.test(name) && others.test(other.name) && name.replace(own, '') === other.name.replace(others, '');
+  return (pairs(SDP, CAPTURE) && !other.related) || (pairs(CAPTURE, SDP) && named.has(other.name));
+}
 
 const draftSchema = z.looseObject({ inputs: z.array(z.looseObject({ source: z.string().optional() })).default([]) });
 
@@ -33,11 +43,16 @@ export function assembleJob(draft: unknown, files: readonly SentFile[]): Job {
   const named = new Set(sourcesOf(parseJob({ ...rest, inputs: open.length > 0 ? open : [{ source: '-' }] })));
   const byName = new Map(files.toReversed().map(({ name, source }) => [name, source]));
   const isNamed = ({ name, source }: SentFile): boolean => named.has(name) && byName.get(name) === source;
-  const spare = files.filter((file) => !isNamed(file) && !COMPANION.test(file.name)).map(({ source }) => source);
+  const isCompanion = ({ name, related = false }: SentFile): boolean =>
+    related || PICTURE.test(name) || files.some((other) => isPartOf(name, other, named));
+  const spare = files.filter((file) => !isNamed(file) && !isCompanion(file)).map(({ source }) => source);
   const filled = inputs.map((input) => ({ ...input, source: input.source ?? spare.shift() }));
   const job = parseJob({ ...rest, inputs: [...filled, ...spare.map((source) => ({ source }))] });
   return withSources(job, (location) => byName.get(location) ?? location);
 }
+
+/** Browsers and curl write a quotation mark in a file name as %22, as the HTML standard's form encoding says. */
+const unescaped = (name: string): string => name.replaceAll('%22', '"');
 
 async function* partsOf(request: FastifyRequest): AsyncGenerator<Multipart> {
   // Sizes are counted while the parts are stored, so that a file that is too large never appears cut short.
@@ -66,7 +81,7 @@ export async function readMultipartJob(
   let room = settings.maxUploadBytes;
 
   async function keep(part: MultipartFile): Promise<void> {
-    const name = uploadName(part.filename || 'upload');
+    const name = uploadName(unescaped(part.filename || 'upload'));
     // Files lie side by side, where they can refer to each other, unless a name repeats.
     const seen = timesSeen.get(name.toLowerCase()) ?? 0;
     timesSeen.set(name.toLowerCase(), seen + 1);
@@ -79,7 +94,7 @@ export async function readMultipartJob(
     }
     const { source, size } = await saveUpload(store, (uploads[seen] ??= newId()), name, hashed());
     room -= size;
-    files.push({ name, source, digest: hash.digest('hex') });
+    files.push({ name, source, digest: hash.digest('hex'), related: part.fieldname === 'related' });
   }
 
   let draft: unknown;

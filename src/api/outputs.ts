@@ -6,6 +6,7 @@ import { attemptFolder, openFile, readIndex, type StoredFile } from '../queue/jo
 import { hasEnded, type JobRecord } from '../queue/job-record.js';
 import { Service } from '../queue/service.js';
 import { mediaTypeOf } from '../storage/media-types.js';
+import { archiveOf } from './archive.js';
 import { parseRange } from './byte-range.js';
 
 /** About 50 MB, or the segments of a hundred titles. */
@@ -68,6 +69,14 @@ export class Outputs {
     if (range) reply.code(206).header('content-range', `bytes ${start}-${end - 1}/${file.size}`);
     reply.type(mediaTypeOf(path)).header('content-length', end - start);
     return reply.send(Readable.from(chunks, { objectMode: false }));
+  }
+
+  async sendArchive(record: JobRecord, reply: FastifyReply): Promise<void> {
+    const { folder, files } = await this.of(record);
+    return reply
+      .type('application/zip')
+      .header('content-disposition', `attachment; filename="cuepack-${record.id}.zip"`)
+      .send(archiveOf(this.service.store, folder, files.values(), new Date(record.finishedAt ?? record.createdAt)));
   }
 
   private remember(folder: string, files: OutputFolder['files']): void {

@@ -2,6 +2,7 @@ import { applyDecorators } from '@nestjs/common';
 import { ApiBearerAuth, ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import { z } from 'zod';
 import { jobSchema } from '../packaging/job.js';
+import { reportSchema } from '../packaging/report-schema.js';
 import { ID_PATTERN } from '../queue/ids.js';
 import { STATUSES } from '../queue/job-record.js';
 import { jobViewSchema } from '../queue/job-view.js';
@@ -17,34 +18,6 @@ export const uploadQuery = z.strictObject({
   name: z.string().default('upload').describe('The file name, from which language and role are read: film.de.sdh.srt'),
 });
 
-const place = { input: z.string().optional(), line: z.int().optional(), offset: z.int().optional() };
-
-const htdSegment = z.looseObject({
-  number: z.int(),
-  start: z.number(),
-  end: z.number(),
-  pass: z.boolean(),
-  peakBufferBytes: z.number(),
-  marginSeconds: z.number(),
-  prerollSeconds: z.number(),
-  violations: z.array(z.looseObject({ code: z.string(), message: z.string(), time: z.number() })),
-});
-
-/** The fields that every report has. Tracks and outputs add facts of their own. */
-const report = z.looseObject({
-  schemaVersion: z.literal(1),
-  tracks: z.array(
-    z.looseObject({
-      id: z.string(),
-      language: z.string(),
-      cues: z.int(),
-      htd: z.looseObject({ pass: z.boolean(), segments: z.array(htdSegment) }).optional(),
-    }),
-  ),
-  outputs: z.array(z.looseObject({ type: z.string(), path: z.string() })),
-  warnings: z.array(z.looseObject({ code: z.string(), message: z.string(), ...place })),
-});
-
 /** The named schemas of the OpenAPI document. */
 export const SCHEMAS = {
   JobRequest: jobSchema,
@@ -57,7 +30,7 @@ export const SCHEMAS = {
     files: z.array(z.object({ path: z.string(), size: z.int(), type: z.string().describe('Its media type') })),
   }),
   Upload: z.object({ source: z.string(), name: z.string(), size: z.int(), expiresAt: z.iso.datetime() }),
-  Report: report,
+  Report: reportSchema,
   WebhookSecret: z.object({ secret: z.string() }),
   Health: z.object({ status: z.literal('ok') }),
   Problem: problemSchema,

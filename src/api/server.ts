@@ -10,6 +10,7 @@ import { CuepackError } from '../model/diagnostics.js';
 import { listenFault, type Part, urlOf } from '../queue/lifecycle.js';
 import type { Service } from '../queue/service.js';
 import { ApiModule } from './api.module.js';
+import { serveConsoleFiles } from './console/console.controller.js';
 import { addHttpHooks } from './http-hooks.js';
 import { serveOpenApi } from './openapi.js';
 import { refuseConnection, sendProblem } from './problem.filter.js';
@@ -42,6 +43,7 @@ export async function startApi(service: Service): Promise<Part> {
     abortOnError: false,
   });
   await app.register(multipart);
+  serveConsoleFiles(app);
   serveOpenApi(app);
   await app.init();
   await app.listen(settings.port, settings.host).catch((cause: unknown) => {

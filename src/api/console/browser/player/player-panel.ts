@@ -1,0 +1,104 @@
+import type { Job } from '../api.js';
+import { fill, h, labelled, select } from '../dom.js';
+import { faultBox } from '../fault.js';
+import { CueList } from './cue-list.js';
+import { type Output, type Playback, type Stage, startPlayback } from './playback.js';
+import { screen } from './screen.js';
+import { type Player, playerCause, type TextTrack } from './shaka.js';
+
+const NOTHING_TO_PLAY =
+  'No browser plays the text in a transport stream or in RTP. Add a DASH or HLS output to see it here.';
+const BROWSER_CODECS = ['wvtt', 'stpp', 'webvtt'];
+
+const trackName = ({ label, language }: TextTrack): string => (label ? `${label} · ${language}` : language);
+
+/** Names the codecs that were written and are missing from the menu, so that nobody takes a track for lost. */
+function unplayable({ request }: Job, { type }: Output): string {
+  const codecs = request.outputs.flatMap((output) => (output.type === type && 'codecs' in output ? output.codecs : []));
+  const others = codecs.filter((codec) => !BROWSER_CODECS.includes(codec));
+  return others.length > 0 ? ` Browsers' players do not show ${others.join(' or ')}.` : '';
+}
+
+/** A job's DASH or HLS output in Shaka Player. It is released when `signal` aborts. */
+export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
+  const outputs = (job().outputs ?? []).filter(({ type }) => type === 'dash' || type === 'hls');
+  if (outputs.length === 0) return h('p', { class: 'card note' }, NOTHING_TO_PLAY);
+
+  const video = h('video', { playsinline: true });
+  const cues = new CueList(video);
+  const manifests = select(outputs.map(({ type, path }) => [path, `${type.toUpperCase()} · ${path}`]));
+  const tracks = select([], { disabled: true });
+  const [note, faults] = [h('p', { class: 'note' }, 'Loading the player…'), h('div')];
+  let player: Player | undefined;
+  /** Loads and releases take turns, since they share the video element. */
+  let turn = Promise.resolve();
+
+  const view = screen(video, (direction) => {
+    if (cues.step(direction) || direction === -1) return;
+    // Nothing is due in what has been loaded, so the search goes on from its end.
+    video.currentTime = Math.max(video.currentTime, (player?.getBufferedInfo().text.at(-1)?.end ?? 0) - 0.1);
+  });
+  const stage: Stage = {
+    video,
+    frame: view.frame,
+    decoded: (decoded) => cues.add(decoded),
+    failed: (cause) => fill(faults, faultBox('The player failed', cause)),
+  };
+
+  function chooseTrack(): void {
+    cues.clear();
+    player?.selectTextTrack(player.getTextTracks().find(({ id }) => String(id) === tracks.value));
+  }
+
+  function offer(playback: Playback, output: Output): void {
+    const before = tracks.selectedOptions[0]?.text;
+    const found = playback.player.getTextTracks();
+    fill(
+      tracks,
+      found.map((track) => h('option', { value: track.id }, trackName(track))),
+    );
+    const first = found.find((track) => trackName(track) === before) ?? found.find(({ primary }) => primary);
+    if (first) tracks.value = String(first.id);
+    tracks.disabled = found.length === 0;
+    const { clock } = playback;
+    const hasPicture = playback.player.getVideoTracks().length > 0;
+    view.show({ clock: !hasPicture, sound: clock === undefined && playback.player.getAudioTracks().length > 0 });
+    const standIn = clock === undefined ? '' : ` ${clock}, so a clock stands in.`;
+    note.textContent = `Played by Shaka Player.${standIn}${unplayable(job(), output)}`;
+    chooseTrack();
+  }
+
+  async function open(): Promise<void> {
+    const time = video.currentTime;
+    await player?.destroy();
+    player = undefined;
+    const output = outputs[manifests.selectedIndex];
+    if (signal.aborted || !output) return;
+    tracks.disabled = true;
+    fill(faults);
+    const playback = await startPlayback(job, output, { stage, time, signal });
+    player = playback.player;
+    offer(playback, output);
+  }
+
+  function reopen(): void {
+    turn = turn.then(open).catch((error: unknown) => {
+      note.textContent = '';
+      stage.failed(playerCause(error));
+    });
+  }
+
+  tracks.addEventListener('change', chooseTrack);
+  manifests.addEventListener('change', reopen);
+  signal.addEventListener('abort', reopen);
+  reopen();
+
+  const side = h(
+    'div',
+    { class: 'side' },
+    labelled('Track', tracks),
+    outputs.length > 1 && labelled('Output', manifests),
+  );
+  side.append(cues.element);
+  return h('div', { class: 'page' }, faults, h('div', { class: 'card player' }, view.element, side), note);
+}
