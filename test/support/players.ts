@@ -25,6 +25,9 @@ const FLAGS = [
   '--autoplay-policy=no-user-gesture-required',
 ];
 
+export const launchChromium = (): Promise<Browser> =>
+  chromium.launch({ executablePath: findTool('chromium'), args: FLAGS });
+
 /** Headless Chromium, and a server for one folder of titles. */
 export class Cinema {
   private constructor(
@@ -34,8 +37,7 @@ export class Cinema {
 
   static async open(folder: string): Promise<Cinema> {
     writeFileSync(path.join(folder, 'player.html'), PAGE);
-    const browser = await chromium.launch({ executablePath: findTool('chromium'), args: FLAGS });
-    return new Cinema(browser, await serveFolder(folder));
+    return new Cinema(await launchChromium(), await serveFolder(folder));
   }
 
   /** Loads a manifest, paused, and runs `watch`. It fails if the player reports an error or asks for a file that is not there. */
@@ -120,6 +122,36 @@ export class Viewer {
       },
       { until: time, timeout: POLL.timeout },
     );
+  }
+
+  /** When the player shows the programme's first marked frame, to 7 ms. It must be within 0.2 s of `near`. */
+  async findsMark(near: number): Promise<number> {
+    const isMarkedAt = (time: number): Promise<boolean> =>
+      this.page.evaluate(
+        async ({ to, timeout }) => {
+          const { video } = stage;
+          const deadline = Date.now() + timeout;
+          let shown = -1;
+          const watch = (): unknown =>
+            video.requestVideoFrameCallback((_, { mediaTime }) => [(shown = mediaTime), watch()]);
+          watch();
+          video.currentTime = to;
+          while (video.seeking || Math.abs(shown - to) > 0.05) {
+            if (Date.now() > deadline) throw new Error(`the picture at ${to} s is not shown`);
+            await new Promise((resolve) => setTimeout(resolve, 5));
+          }
+          return stage.isMarked();
+        },
+        { to: time, timeout: POLL.timeout },
+      );
+    let [before, after] = [near - 0.2, near + 0.2];
+    for (let step = 0; step < 5; step++) {
+      const middle = (before + after) / 2;
+      if (await isMarkedAt(middle)) after = middle;
+      else before = middle;
+    }
+    expect(Math.abs((before + after) / 2 - near)).toBeLessThan(0.19);
+    return (before + after) / 2;
   }
 
   async time(): Promise<number> {

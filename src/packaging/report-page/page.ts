@@ -78,7 +78,7 @@ function warningSection(warnings: readonly Warning[]): Markup | false {
     ]) => markup`<details${list.length <= 5 && ' open'}><summary><code>${code}</code> <span class="badge warn">${grouped(list.length)}</span></summary>
 ${table(['Where', 'What'], list, (warning) => [placeOf(warning), warning.message])}</details>`,
   );
-  return warnings.length > 0 && markup`<section><h2>Warnings</h2>${groups}</section>`;
+  return warnings.length > 0 && markup`<section id="warnings"><h2>Warnings</h2>${groups}</section>`;
 }
 
 function outputSection(outputs: readonly OutputEntry[]): Markup | false {
