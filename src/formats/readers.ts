@@ -3,6 +3,7 @@ import { LIMITS } from '../model/limits.js';
 import type { Subtitles } from '../model/track.js';
 import type { ReadContext } from './format.js';
 import { decodeText } from './text/decode.js';
+import { refuseOtherFormat } from './text/joined.js';
 import { excerpt } from './text/scan.js';
 import { UNSUPPORTED_BINARY, UNSUPPORTED_TEXT, type Marked } from './text/unsupported.js';
 
@@ -64,6 +65,7 @@ export async function readSubtitles(data: Uint8Array, context: ReadContext): Pro
   const format = firstMarked(textFormats, content.slice(0, HEAD_LENGTH)) ?? firstMarked(textFormats, content);
   if (!format) throw diagnostics.error('format-unknown', `${describeUnknown(content, context)}; ${SUPPORTED}`);
   if (!isText(format)) throw unsupported(format.name);
+  refuseOtherFormat(text, format.name, diagnostics);
   return (await format.text())(text, context);
 }
 

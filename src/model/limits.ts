@@ -2,6 +2,7 @@
 export const LIMITS = {
   subtitleFileBytes: 64 * 1024 * 1024,
   cuesPerFile: 1_000_000,
+  xmlElements: 4_000_000,
   nestingDepth: 200,
   cuesOnScreen: 256,
   programmeHours: 168,

@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { readSubtitles } from '../../src/formats/readers.js';
 import { CuepackError } from '../../src/model/diagnostics.js';
 import type { Subtitles } from '../../src/model/track.js';
-import { CORPUS, corpusFiles, describeNeeding } from '../support/needs.js';
+import { corpusFiles, describeNeeding } from '../support/needs.js';
 import { readContext, timed } from '../support/tracks.js';
 
 const read = (file: string | Uint8Array): Promise<Subtitles> =>
@@ -58,6 +58,28 @@ describe.each(Object.entries(CLEAN))('%s as people save it', (format, clean) => 
   });
 });
 
+describe('two files of different formats, joined', () => {
+  const FILES = {
+    ...CLEAN,
+    scc: 'Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c1c1 942f\n',
+    ttml: '<tt xmlns="http://www.w3.org/ns/ttml"><body/></tt>\n',
+  };
+
+  it.each([
+    ['srt', 'webvtt'],
+    ['srt', 'ass'],
+    ['srt', 'scc'],
+    ['srt', 'ttml'],
+    ['webvtt', 'ass'],
+    ['webvtt', 'ttml'],
+    ['ass', 'webvtt'],
+    ['scc', 'ass'],
+  ] as const)('are refused where the second begins: %s, %s', async (first, second) => {
+    const line = FILES[first].split('\n').length;
+    await expect(read(FILES[first] + FILES[second])).rejects.toMatchObject({ code: 'formats-joined', line });
+  });
+});
+
 describe('telling the format', () => {
   it.each(['', ' \r\n\t', '\ufeff', '\x1a'])('takes %j for a file with no cues', async (file) => {
     expect((await read(file)).cues).toEqual([]);
@@ -86,6 +108,10 @@ describe('telling the format', () => {
     ['limit-cues', () => '0:01-->0:02\n'.repeat(1_000_001)],
     ['limit-cues', () => `WEBVTT\n\n${'00:01.000 --> 00:02.000\n'.repeat(1_000_001)}`],
     ['limit-cues', () => `[Events]\n${'Dialogue:\n'.repeat(1_000_001)}`],
+    ['limit-cues', () => `<tt>${'<p/>'.repeat(1_000_001)}`],
+    ['limit-cues', () => `<TextStream>${'<TextSample >a'.repeat(1_000_001)}`],
+    ['limit-cues', () => `00:00:00:00${' c1c1 94ad'.repeat(1_000_001)}`],
+    ['limit-elements', () => `<tt>${'<a/>'.repeat(4_000_000)}`],
     ['limit-nesting', () => CLEAN.webvtt + '<b>'.repeat(201)],
     ['limit-nesting', () => CLEAN.srt + '<font color=red>'.repeat(201)],
   ])('refuses past a limit with %s', async (code, file) => {
@@ -93,34 +119,17 @@ describe('telling the format', () => {
   });
 });
 
-describeNeeding(['corpus'], 'the SRT, WebVTT and ASS files of the corpus', () => {
-  it('are read, but for those that are no subtitles or have no valid times', async () => {
-    const files = ['srt', 'webvtt', 'ass-ssa', 'conversion']
-      .flatMap((folder) => corpusFiles(folder, /\.(?:srt|vtt|ass|ssa)$|\/[^./]+$/))
-      .filter((file) => !file.includes('mozilla-vtt.js/cue-times'));
+describeNeeding(['corpus'], 'the ASS and SSA files of the corpus', () => {
+  it('are read, but for the fragments of a script', async () => {
+    const files = ['ass-ssa', 'conversion'].flatMap((folder) => corpusFiles(folder, /\.(?:ass|ssa)$|\/[^./]+$/));
     const refused: string[] = [];
     for (const file of files) {
       const subtitles = await read(readFileSync(file)).catch((error: unknown) => {
         if (!(error instanceof CuepackError)) throw error;
       });
-      if (!subtitles || (subtitles.cues.length === 0 && subtitles.lostCues)) refused.push(path.relative(CORPUS, file));
+      if (!subtitles || (subtitles.cues.length === 0 && subtitles.lostCues)) refused.push(path.basename(file));
     }
-    expect(files.length).toBeGreaterThan(400);
-    expect(refused).toEqual([
-      'webvtt/androidx-media/typical_with_bad_timestamps',
-      'webvtt/mozilla-vtt.js/file-layout/bad-double-webvtt.vtt',
-      'webvtt/mozilla-vtt.js/file-layout/garbage-signature.vtt',
-      'webvtt/ttconv/wpt-tests/file-parsing/timings-eof.vtt',
-      'webvtt/ttconv/wpt-tests/file-parsing/timings-garbage.vtt',
-      'webvtt/wpt-webvtt.js/wpt-file-parsing/timings-eof.vtt',
-      'webvtt/wpt-webvtt.js/wpt-file-parsing/timings-garbage.vtt',
-      // Fragments of a script.
-      'ass-ssa/androidx-media/typical_dialogue',
-      'ass-ssa/androidx-media/typical_format',
-      'conversion/go-astisub/broken-1-in.vtt',
-      // Every time lacks a digit of its milliseconds.
-      'conversion/go-astisub/example-in-non-utf8.vtt',
-      'conversion/go-astisub/example-in.vtt',
-    ]);
+    expect(files.length).toBeGreaterThan(25);
+    expect(refused).toEqual(['typical_dialogue', 'typical_format']);
   });
 });

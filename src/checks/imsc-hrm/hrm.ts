@@ -15,9 +15,9 @@ interface SegmentScreens extends Interval {
   readonly screens: readonly { readonly time: number; readonly painting: Painting | undefined }[];
 }
 
-/** A whole TTML document, as one segment. Undefined for any other format. */
+/** A whole TTML document, as one segment. Undefined for any other format, and for images, which the model does not cover. */
 export function checkDocumentHrm(native: NativeDocument | undefined): HrmVerdict | undefined {
-  if (!isTtml(native)) return undefined;
+  if (!isTtml(native) || native.blocks.some(({ image }) => image !== undefined)) return undefined;
   const times = significantTimes(native);
   const screens = times.map((time) => ({ time, painting: documentPainting(native, time) }));
   return judge([{ start: ZERO, end: flicks(times.at(-1) ?? 0), screens }]);

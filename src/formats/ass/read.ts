@@ -74,13 +74,25 @@ function eventReader(script: Script, diagnostics: Diagnostics): (event: Row) => 
       return found;
     };
     const style = styleNamed(event.field('style')) ?? fallback;
-    if (/^(?:scroll|banner)/i.test(event.field('effect') ?? '')) lose('movement');
+    const effect = event.field('effect') ?? '';
+    if (/^(?:scroll|banner)/i.test(effect)) lose('movement');
+    const doubt = doubtAboutFields(event, effect);
+    if (doubt !== undefined) diagnostics.once('ass-fields-doubtful', doubt, { line });
     const speaker = event.field('name');
     const voice = speaker === '' ? undefined : speaker;
     const text = parseEventText(words, { start, style, ordinary, voice, softBreaks, styleNamed, lose });
     const placement = placementOf(event, text, style, resolution);
     return { start, end, lines: text.lines, ...(Object.keys(placement).length > 0 && { placement }), sourceLine: line };
   };
+}
+
+/** One comma too many or too few moves words between the Text and the fields before it. */
+function doubtAboutFields(event: Row, effect: string): string | undefined {
+  if (['marginl', 'marginr', 'marginv'].some((name) => /[^\d.\s-]/.test(event.field(name) ?? '')))
+    return 'a margin is not a number; if a name holds a comma, or a field is missing, the text is wrong';
+  return /^(?:$|scroll|banner|karaoke|fx$|!effect)/i.test(effect)
+    ? undefined
+    : 'an Effect field is not known and is not shown; if a field is missing before it, it is the start of the text';
 }
 
 /** SSA writes a star before a style's name, and people do not keep to one letter case. */

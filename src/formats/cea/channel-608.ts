@@ -69,7 +69,8 @@ export class Channel608 {
   private mode: 'pop-on' | 'roll-up' | 'paint-on' = 'pop-on';
   /** Whether the channel is carrying its text service, which is not captions. */
   private inText = false;
-  private loaded = false;
+  /** The characters that have been loaded and not yet shown. */
+  private readonly unseen = new Set<Cell | undefined>();
   private depth = 2;
   private row = GRID.rows - 1;
   private column = 0;
@@ -100,7 +101,7 @@ export class Channel608 {
 
   close(end?: Flicks): void {
     this.log.close(end);
-    if (this.loaded)
+    if (this.unseen.size > 0)
       this.log.note('caption-never-shown', 'the captions end with text that is loaded but never shown; it is left out');
   }
 
@@ -115,6 +116,7 @@ export class Channel608 {
     } else if (group === 2 || group === 3) {
       // An extended character replaces the basic one that was sent ahead of it for older decoders.
       this.column = Math.max(0, this.column - 1);
+      this.unseen.delete(this.hidden[this.row]?.[this.column]);
       this.write(EXTENDED[(group - 2) * 32 + code - 0x20], time);
     } else if (group === 0 && code < 0x30) {
       const colour = COLOURS[(code >> 1) & 7] ?? BLACK;
@@ -160,25 +162,42 @@ export class Channel608 {
     else if (code === Command.ResumeLoading) [this.mode, this.inText] = ['pop-on', false];
     else if (code === Command.ResumeDirect) [this.mode, this.inText] = ['paint-on', false];
     else if (code >= Command.RollUp2 && code <= Command.RollUp4) this.rollUp(code - Command.RollUp2 + 2, time);
-    else if (code === Command.EraseNonDisplayed) [this.hidden, this.loaded] = [emptyMemory(), false];
+    else if (code === Command.EraseNonDisplayed) this.eraseHidden();
     else if (code === Command.EraseDisplayed) {
       this.log.cut(time);
       this.displayed = emptyMemory();
     } else if (code === Command.EndOfCaption) {
       this.log.cut(time);
       [this.displayed, this.hidden] = [this.hidden, this.displayed];
-      [this.mode, this.inText, this.loaded] = ['pop-on', false, false];
+      [this.mode, this.inText] = ['pop-on', false];
+      this.unseen.clear();
     } else if (!this.inText) this.edit(code, time);
+  }
+
+  private eraseHidden(): void {
+    if (this.unseen.size > 0) this.noteUnseen('erased', 'is an End Of Caption code missing?');
+    this.unseen.clear();
+    this.hidden = emptyMemory();
+  }
+
+  private noteUnseen(fate: string, question: string): void {
+    this.log.note(
+      `caption-${fate}-unseen`,
+      `text is loaded and then ${fate} before it is shown, so it is left out; ${question}`,
+    );
   }
 
   private edit(code: number, time: Flicks): void {
     if (code === Command.FlashOn) {
       this.write(' ', time);
       this.style = { ...this.style, blink: true };
-    } else if (code === Command.Backspace && this.column > 0) this.cells(time)[--this.column] = undefined;
-    else if (code === Command.DeleteToEndOfRow) {
+    } else if (code === Command.Backspace && this.column > 0) {
+      const cells = this.cells(time);
+      this.unseen.delete(cells[--this.column]);
+      cells[this.column] = undefined;
+    } else if (code === Command.DeleteToEndOfRow) {
       if (this.mode !== 'pop-on') this.log.jump(time);
-      this.cells(time).splice(this.column);
+      for (const cell of this.cells(time).splice(this.column)) this.unseen.delete(cell);
     } else if (code === Command.CarriageReturn && this.mode === 'roll-up') {
       this.log.cut(time);
       this.moveWindow(this.row, this.row + 1);
@@ -191,7 +210,8 @@ export class Channel608 {
     if (this.mode === 'roll-up' && depth === this.depth) return;
     if (this.mode !== 'roll-up') {
       this.log.cut(time);
-      [this.displayed, this.hidden, this.loaded] = [emptyMemory(), emptyMemory(), false];
+      this.displayed = emptyMemory();
+      this.eraseHidden();
       [this.mode, this.row, this.column, this.style] = ['roll-up', GRID.rows - 1, 0, PLAIN];
     } else this.log.jump(time);
     const from = this.row;
@@ -208,9 +228,13 @@ export class Channel608 {
   private write(char: string | undefined, time: Flicks): void {
     if (char === undefined) return;
     const cell = { char, style: this.style };
-    this.cells(time)[this.column] = cell;
+    const cells = this.cells(time);
+    const old = cells[this.column];
+    if (this.unseen.delete(old) && old?.char !== char && this.column < LAST_COLUMN)
+      this.noteUnseen('overwritten', 'do two rows have one address?');
+    cells[this.column] = cell;
     if (isVisible(cell)) {
-      this.loaded ||= this.mode === 'pop-on';
+      if (this.mode === 'pop-on') this.unseen.add(cell);
       if (this.column === LAST_COLUMN) this.log.note('caption-row-cut', `a row is cut after ${LAST_COLUMN} characters`);
       else if (this.column >= GRID.columns) {
         this.log.note(

@@ -86,6 +86,8 @@ export class CaptionDecoder {
     const service = this.services.get(number) ?? new Service708((bytes) => this.wideCharacter(bytes));
     this.services.set(number, service);
     service.log.sourceLine = this.sourceLine;
+    if (start + size > packet.data.length)
+      service.log.note('caption-packet-short', 'a CEA-708 packet is shorter than it says; text may be missing');
     service.push(packet.data.slice(start, start + size), flicks(packet.ptsVals.at(-1) ?? 0));
   }
 

@@ -70,12 +70,12 @@ export function readMcc(text: string, context: ReadContext): Subtitles {
   const { rate, dropFrame } = frameRateOf(text, context);
   const decoder = new CaptionDecoder(context);
   let dropped = false;
-  let previous = 0;
+  let [previous, faulty] = [0, 0];
   for (const [line, content] of numberedLines(text)) {
     if (/^(?:\/\/|[a-z][a-z ]{0,40}=)/i.test(content)) continue;
     const timed = readTimedLine(content, rate, dropFrame, (code, message) => diagnostics.once(code, message, { line }));
     if (!timed) {
-      warnOfStrayLine(content, line, diagnostics);
+      if (warnOfStrayLine(content, line, diagnostics)) faulty++;
       continue;
     }
     if (timed.frame < previous)
@@ -83,13 +83,15 @@ export function readMcc(text: string, context: ReadContext): Subtitles {
     previous = timed.frame;
     dropped ||= timed.dropFrame;
     const packets = readPacket(timed.data, fromFrames(timed.frame, rate));
-    if (!packets)
+    if (!packets) {
+      faulty++;
       diagnostics.warn('caption-line-invalid', 'the line is not a whole ancillary data packet; it is left out', {
         line,
       });
+    }
     for (const packet of packets ?? []) decoder.push(packet, line);
   }
-  return readChosen(decoder, { format: 'mcc', frameRate: rate, dropFrame: dropped }, context);
+  return readChosen(decoder, { format: 'mcc', frameRate: rate, dropFrame: dropped }, faulty, context);
 }
 
 function readPacket(data: string, time: Flicks): CaptionPacket[] | undefined {

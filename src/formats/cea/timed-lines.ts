@@ -51,17 +51,24 @@ export function readTimedLine(
   };
 }
 
-export function warnOfStrayLine(content: string, line: number, diagnostics: Diagnostics): void {
+/** Says whether the line may have held captions, as a title would not. */
+export function warnOfStrayLine(content: string, line: number, diagnostics: Diagnostics): boolean {
   diagnostics.warn(
     'caption-line-invalid',
     `${JSON.stringify(content.slice(0, 40))} does not begin with a time code; the line is left out`,
     { line },
   );
+  return /^\d+[:;.]\d|\b94[2a][\da-f]\b/i.test(content);
 }
 
-/** The channel that the job selects, or the only one. A file that shows nothing is a track without cues. */
-export function readChosen(decoder: CaptionDecoder, facts: Omit<Subtitles, 'cues'>, context: ReadContext): Subtitles {
+/** The channel that the job selects, or the only one. A file that shows nothing is a track without cues, unless `faulty` lines may have held some. */
+export function readChosen(
+  decoder: CaptionDecoder,
+  facts: Omit<Subtitles, 'cues'>,
+  faulty: number,
+  context: ReadContext,
+): Subtitles {
   const choices = decoder.finish(() => facts);
-  if (choices.length === 0) return { ...facts, role: 'caption', cues: [] };
+  if (choices.length === 0) return { ...facts, role: 'caption', cues: [], lostCues: faulty };
   return { ...choose(choices, context).read(), selectable: choices.map(({ select }) => select) };
 }

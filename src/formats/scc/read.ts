@@ -4,6 +4,10 @@ import type { Subtitles } from '../../model/track.js';
 import { CaptionDecoder, CcType } from '../cea/decoder.js';
 import { numberedLines, readChosen, readTimedLine, warnOfStrayLine } from '../cea/timed-lines.js';
 import type { ReadContext } from '../format.js';
+import { refuseTooManyCues } from '../text/scan.js';
+
+/** Characters, then a carriage return or End Of Caption, perhaps on the next line or after an erase. */
+const CAPTION_END = /\s[2-7a-f][\da-f]{3}\s{1,9}(?:\d\d:\S{8}\s{1,9})?(?:[19]42c\s){0,2}[19][45cd](?:2f|[2a]d)/gi;
 
 /** A line that has to wait longer than this for the one before it is worth a warning. */
 const NOTICEABLE_FRAMES = 15;
@@ -17,18 +21,20 @@ function fieldOf(pair: number): number | undefined {
 /** Reads a Scenarist file: each line is a time code and CEA-608 byte pairs, which are sent one a frame from then on. */
 export function readScc(text: string, context: ReadContext): Subtitles {
   const { diagnostics } = context;
+  refuseTooManyCues(text, CAPTION_END);
   const rate = context.frameRate ?? NTSC_RATE;
   // At 50 and 60 frames a second, a field's pairs come in every other frame.
   const step = Math.ceil(nominalRate(rate) / 30);
   const decoder = new CaptionDecoder(context);
   const countings = new Set<boolean>();
+  const faulty = new Set<number>();
   let field: number = CcType.Field1;
   let [previous, frame] = [0, 0];
   for (const [line, content] of numberedLines(text)) {
     if (/^(?:Scenarist_SCC\s+V[\d.]+$|\/\/)/i.test(content)) continue;
     const timed = readTimedLine(content, rate, undefined, (code, message) => diagnostics.once(code, message, { line }));
     if (!timed) {
-      warnOfStrayLine(content, line, diagnostics);
+      if (warnOfStrayLine(content, line, diagnostics)) faulty.add(line);
       continue;
     }
     if (countings.add(timed.dropFrame).size > 1) {
@@ -50,14 +56,16 @@ export function readScc(text: string, context: ReadContext): Subtitles {
         const ccData = parseInt(word, 16);
         field = fieldOf(ccData) ?? field;
         decoder.push({ type: field, ccData, pts: fromFrames(frame, rate) }, line);
-      } else
+      } else {
+        faulty.add(line);
         diagnostics.warn(
           'scc-pair-invalid',
           `${JSON.stringify(word.slice(0, 20))} is not four hex digits; it is left out`,
           { line },
         );
+      }
       frame += step;
     }
   }
-  return readChosen(decoder, { format: 'scc', frameRate: rate, dropFrame: countings.has(true) }, context);
+  return readChosen(decoder, { format: 'scc', frameRate: rate, dropFrame: countings.has(true) }, faulty.size, context);
 }

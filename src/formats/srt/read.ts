@@ -18,6 +18,7 @@ interface Block {
   readonly heading?: TextLine;
   readonly timing?: Timing;
   readonly counted: boolean;
+  readonly counter?: number;
   readonly body: TextLine[];
 }
 
@@ -28,7 +29,8 @@ const JOINT = /[\x1a\ufeff]\ufeff?\d+[ \t]*$/;
 /* eslint-enable no-control-regex */
 const MARKS = /[\ufeff\u200b\u200e\u200f\u202a-\u202e]/g;
 const INVISIBLES = new RegExp(`${CONTROLS.source}|${MARKS.source}`);
-const OTHER_FORMAT = /^(?:WEBVTT\b|\[Script Info\]|<\?xml\s|Scenarist_SCC)/;
+/** Times without seconds' fractions or hours, as in `10:30 -> 11:45`, may be words. */
+const TIME_OF_DAY = /^\d\d?:\d\d[^\d:,.]/;
 
 /** SRT has no standard, and counters and blank lines cannot be trusted: only lines of times divide it into cues. */
 export function readSrt(text: string, { diagnostics }: ReadContext): Subtitles {
@@ -43,12 +45,10 @@ export function readSrt(text: string, { diagnostics }: ReadContext): Subtitles {
   for (const { heading, timing, body } of blocksOf(text, diagnostics)) {
     // A number after a blank line begins a cue whose times are missing, unless it is the first thing in this one.
     const orphans = body.filter((line, index) => line.afterBlank && COUNTER.test(line.text) && (index > 0 || !heading));
-    const end = body.findIndex((line) => line === orphans[0] || (line.afterBlank && OTHER_FORMAT.test(line.text)));
-    const own = end === -1 ? body : body.slice(0, end);
+    const own = orphans[0] ? body.slice(0, body.indexOf(orphans[0])) : body;
     if (heading && timing) cues.push(toCue(heading, timing, own, diagnostics));
     else if (heading) lose(heading, `the times ${excerpt(heading.text)} cannot be read`);
     else warnOfSkipped(own[0], 'before the first cue', diagnostics);
-    if (body[end] !== orphans[0]) warnOfSkipped(body[end], 'from a file of another format', diagnostics);
     for (const orphan of orphans) lose(orphan, `cue ${excerpt(orphan.text)} has no times`);
   }
   return { format: 'srt', cues, lostCues };
@@ -58,16 +58,28 @@ function* blocksOf(text: string, diagnostics: Diagnostics): Generator<Block> {
   let block: Block = { counted: true, body: [] };
   for (const line of linesOf(text, diagnostics)) {
     const timing = line.text.includes(':') ? parseTiming(line.text) : undefined;
-    if (!timing && !(line.text.includes(':') && looksLikeTiming(line.text))) {
+    if (timing ? isSpoken(line, block) : !(line.text.includes(':') && looksLikeTiming(line.text))) {
       block.body.push(line);
       continue;
     }
+    const counter = numberIn(block.body.at(-1));
     const counted = takeCounter(block, line, diagnostics);
     yield block;
-    block = { heading: line, timing, counted, body: [] };
+    block = { heading: line, timing, counted, counter, body: [] };
   }
   yield block;
 }
+
+/** Whether a line that reads as times of day stands within a cue, in a file whose own times are longer. */
+const isSpoken = (line: TextLine, { heading, body }: Block): boolean =>
+  TIME_OF_DAY.test(line.text) &&
+  heading !== undefined &&
+  !TIME_OF_DAY.test(heading.text) &&
+  !line.afterBlank &&
+  numberIn(body.at(-1)) === undefined;
+
+const numberIn = (line: TextLine | undefined): number | undefined =>
+  line && COUNTER.test(line.text) ? parseInt(line.text.replace('#', ''), 10) : undefined;
 
 /** The lines that hold something, trimmed. */
 function* linesOf(text: string, diagnostics: Diagnostics): Generator<TextLine> {
@@ -97,7 +109,7 @@ function visibleLines(raw: string, line: number, diagnostics: Diagnostics): stri
 }
 
 /** Removes the next cue's counter from the end of `block`, and says whether there was one. */
-function takeCounter({ body, counted, heading }: Block, next: TextLine, diagnostics: Diagnostics): boolean {
+function takeCounter({ body, counted, counter, heading }: Block, next: TextLine, diagnostics: Diagnostics): boolean {
   const last = body.at(-1);
   if (!last) return false;
   const standsApart = last.afterBlank && !next.afterBlank;
@@ -105,6 +117,10 @@ function takeCounter({ body, counted, heading }: Block, next: TextLine, diagnost
     // With no blank line to tell by, a number is a counter only in a file that has counters.
     const isCounter = standsApart || !heading || (counted && (last.afterBlank || !next.afterBlank));
     if (isCounter) body.pop();
+    if (isCounter && heading && !last.afterBlank && ![1, (counter ?? 0) + 1].includes(numberIn(last) ?? 0)) {
+      const message = `${excerpt(last.text)} was taken for a counter, though it is out of sequence; if it is text, put an empty line after it`;
+      diagnostics.warn('srt-counter-doubtful', message, { line: last.number });
+    }
     return isCounter;
   }
   if (standsApart && body.length > 1 && counted && heading) {

@@ -19,7 +19,15 @@ export function programmeStartOf(
 ): Flicks | undefined {
   const label = TCP.replace(/^(\d\d)(\d\d)(\d\d)(\d\d)$/, '$1:$2:$3:$4');
   const code = parseTimecode(label);
-  const start = code && code.hours < 24 && code.frames < nominalRate(rate) ? fromTimecode(code, rate) : undefined;
+  const hourAt = (hours: number): Flicks =>
+    fromTimecode({ hours, minutes: 0, seconds: 0, frames: 0, dropFrame: false }, rate);
+  // After a leader that runs up to midnight, the cues count on from 24:00, and so must a start in the morning.
+  const isNextDay =
+    code && code.hours < 12 && cues[0] && cues[0].start >= hourAt(23) && cues.some((cue) => cue.start >= hourAt(24));
+  const start =
+    code && code.hours < 24 && code.frames < nominalRate(rate)
+      ? fromTimecode({ ...code, hours: code.hours + (isNextDay ? 24 : 0) }, rate)
+      : undefined;
   // Many files open with a subtitle at 00:00:00:00 that only names the programme.
   const first = cues[0]?.start === 0 ? (cues[1] ?? cues[0]) : cues[0];
   if (!first) return start;
@@ -29,8 +37,6 @@ export function programmeStartOf(
   };
   const before = start === undefined ? cues.length : cues.filter((cue) => cue.start < start && cue.end <= start).length;
   if (start === undefined || before === cues.length) {
-    const hourAt = (hours: number): Flicks =>
-      fromTimecode({ hours, minutes: 0, seconds: 0, frames: 0, dropFrame: false }, rate);
     const hours = Math.floor(first.start / hourAt(1));
     flag(
       `${start === undefined ? 'is not a time code' : 'is after every subtitle'}, so ${String(hours).padStart(2, '0')}:00:00:00 is used`,

@@ -70,12 +70,6 @@ const STEPS_PER_ELEMENT = 100;
  * again all of each paragraph that it touches.
  */
 export function checkLoad(blocks: readonly Block[], diagnostics: Diagnostics): void {
-  if (blocks.length > LIMITS.cuesPerFile) {
-    throw diagnostics.error(
-      'limit-cues',
-      `there are ${blocks.length} paragraphs, and the limit is ${LIMITS.cuesPerFile}`,
-    );
-  }
   const ends = Float64Array.from(blocks, (block) => block.end).sort();
   let ended = 0;
   for (const [started, block] of blocks.toSorted((a, b) => a.begin - b.begin).entries()) {

@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { FrameRate } from '../../model/timecode.js';
+import { refuseTooManyCues } from '../text/scan.js';
 import { parseXml, type XmlElement } from '../xml/parse.js';
 import { checkLoad, findBlocks, type Unshown } from './blocks.js';
 import { Clock } from './clock.js';
@@ -42,6 +43,7 @@ const SOURCE_TIMING = ['tickRate', 'subFrameRate', 'markerMode', 'dropMode', 'cl
 const NOT_KEPT = new Set(['smpte:image', 'data', 'image', 'audio', 'source', 'ebuttm:documentStartOfProgramme']);
 
 export function parseTtml(text: string, diagnostics: Diagnostics, frameRate?: FrameRate): ParsedTtml {
+  refuseTooManyCues(text, /<(?:\w{1,20}:)?p[\s>/]|:backgroundImage\s?=/gi);
   const { tt, namespaces } = toMarkup(checkRoot(parseXml(text), diagnostics));
   const head = onlyChild(tt, 'head', diagnostics);
   const clock = new Clock(tt, frameRate, diagnostics);

@@ -1,8 +1,8 @@
-import { LIMITS } from '../../model/limits.js';
 import type { Sample } from '../../model/sample.js';
 import { fromMillis, OPEN_END } from '../../model/time.js';
 import type { Subtitles } from '../../model/track.js';
 import type { ReadContext } from '../format.js';
+import { refuseTooManyCues } from '../text/scan.js';
 import { writeDescription } from '../tx3g/description.js';
 import { readTx3gTrack } from '../tx3g/read.js';
 import { declaredTextBytes, EMPTY_SAMPLE } from '../tx3g/sample.js';
@@ -11,8 +11,11 @@ import { readHeader } from './header.js';
 import { readSample } from './sample.js';
 import { Attributes, childrenNamed, isNamed, parseMillis } from './values.js';
 
+const SAMPLE_WITH_TEXT = /<TextSample(?=\s)[^<>]{0,500}?(?:text="'?[^"']|[^/]>\s{0,80}[^<\s])/gi;
+
 /** GPAC's XML form of a tx3g track. Each sample lasts until the next; a last one with text, until the programme ends. */
 export function readTtxt(text: string, { diagnostics }: ReadContext): Subtitles {
+  refuseTooManyCues(text, SAMPLE_WITH_TEXT);
   const root = parseXml(text);
   const [header] = childrenNamed(root, 'TextStreamHeader');
   if (!isNamed(root, 'TextStream') || !header) {
@@ -21,9 +24,6 @@ export function readTtxt(text: string, { diagnostics }: ReadContext): Subtitles 
   }
   const { geometry, descriptions } = readHeader(header, diagnostics);
   const elements = childrenNamed(root, 'TextSample');
-  if (elements.length > 2 * LIMITS.cuesPerFile + 1) {
-    throw diagnostics.error('limit-cues', `a file may hold at most ${LIMITS.cuesPerFile} cues`);
-  }
 
   let lostCues = 0;
   const timed: (Omit<Sample, 'end'> & { line: number })[] = [];

@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
-import { excerpt, lineAt } from '../text/scan.js';
+import { excerpt, lineAt, linePast } from '../text/scan.js';
 import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
 
 export * from './tree.js';
@@ -21,6 +21,11 @@ export function parseXml(text: string): XmlElement {
   if (/[^<]/.test(text.charAt(skipped)) && text.includes('<')) {
     const message = `not well-formed XML: ${excerpt(text.slice(skipped, text.indexOf('<')).trim())} stands before the first tag; remove it`;
     throw new CuepackError('xml-invalid', message, { line: lineAt(text, skipped) });
+  }
+  const excess = linePast(LIMITS.xmlElements, text, /<[^/!?]/g);
+  if (excess !== undefined) {
+    const message = `an XML file may hold at most ${LIMITS.xmlElements.toLocaleString('en')} elements`;
+    throw new CuepackError('limit-elements', message, { line: excess });
   }
   const parser = new SaxesParser({ xmlns: true });
   parser.line += text.slice(0, skipped).match(/\r\n?|\n/g)?.length ?? 0;

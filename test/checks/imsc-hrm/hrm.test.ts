@@ -15,6 +15,11 @@ const judge = async (content: string): Promise<unknown[]> =>
   faults(checkDocumentHrm((await readTtml(ttml(content), readContext())).native));
 
 describe('the render model', () => {
+  it('gives no verdict on a document of images', async () => {
+    const { native } = await readTtml(writeTtml(track(IMAGE_CUES), new Diagnostics()), readContext());
+    expect(checkDocumentHrm(native)).toBeUndefined();
+  });
+
   // Clearing takes 1/12 s, and rendering one glyph of the default size (1/15)² / 1.2 s: 87.04 ms in all.
   it.each([
     [88, []],

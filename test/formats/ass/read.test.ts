@@ -22,6 +22,16 @@ const cueOf = (text: string, style?: string): Cue =>
   readAss(HEAD + event('x') + event(text, style), readContext()).cues[1]!;
 
 describe('reading ASS', () => {
+  it.each([
+    ['Default,Smith, John,0,0,0,,Hello', ['ass-fields-doubtful']],
+    ['Default,,0,0,0,Well, hello', ['ass-fields-doubtful']],
+    ['Default,,0000,0,0,Karaoke,Well, hello', []],
+  ])('warns where a comma too many or too few may have moved words: %s', (fields, codes) => {
+    const context = readContext();
+    readAss(`[Events]\nDialogue: 0,0:00:01.00,0:00:02.00,${fields}`, context);
+    expect(context.diagnostics.warnings.map(({ code }) => code)).toEqual(codes);
+  });
+
   it('leaves the main style to the player', () => {
     expect(cueOf('a, b')).toEqual({
       start: fromSeconds(1),

@@ -40,6 +40,26 @@ describe('readScc', () => {
     expect(dropFrame).toBe(true);
   });
 
+  it.each([
+    ['caption-erased-unseen', `9470 ${pairs('Lost')} 94ae ${caption('Hi')}`],
+    ['caption-overwritten-unseen', `9470 ${pairs('No')} ${caption('Hi')}`],
+  ])('warns with %s of text that is loaded and never shown', (code, data) => {
+    const { cues, warnings } = read(file(`00:00:01:00\t9420 ${data}`, '00:00:03:00\t942c'));
+    expect([cues.map(cueText), warnings]).toMatchObject([['Hi'], [{ code, line: 3 }]]);
+  });
+
+  it('does not warn of a letter that an extended character or a backspace takes back', () => {
+    const { cues, codes } = read(
+      file(`00:00:01:00\t9420 9470 ${pairs('xE')} 92a1 ${pairs('ab')} 94a1 942f`, '00:00:03:00\t942c'),
+    );
+    expect([cues.map(cueText), codes]).toEqual([['xÉa'], []]);
+  });
+
+  it('counts unreadable lines as lost where nothing is shown, but not a title', () => {
+    const texts = [file('00:00:01,000 9420 c1c1 942f'), file('00:00:01:00\t9420c1c1942f'), file('My film')];
+    expect(texts.map((text) => read(text).lostCues)).toEqual([1, 1, 0]);
+  });
+
   it("takes the job's frame rate", () => {
     expect(read(CLEAN, { frameRate: PAL_RATE }).times).toEqual([[1.2, 3, 'Hi']]);
     expect(read(file('00:00:01:27\t942c'), { frameRate: PAL_RATE }).codes).toEqual(['timecode-frames']);

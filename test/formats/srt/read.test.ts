@@ -14,6 +14,15 @@ const B = '00:00:03,000 --> 00:00:04,000';
 const cueOf = (text: string): Cue => read(`1\n${A}\n${text}\n`).cues[0]!;
 
 describe('the blocks of an SRT file', () => {
+  it('keeps times of day within a cue as its text', () => {
+    const { cues, warnings } = read(`1\n${A}\nOpen\n10:30 -> 11:45\ndaily\n\n2\n${B}\ntwo`);
+    expect([timed(cues)[0], cues.length, warnings]).toEqual([[1, 2, 'Open\n10:30 -> 11:45\ndaily'], 2, []]);
+  });
+
+  it('warns where a number that it takes for a counter may be text', () => {
+    expect(read(`1\n${A}\nIt was\n1984\n${B}\ntwo`).warnings).toEqual([['srt-counter-doubtful', 4]]);
+  });
+
   it.each([
     ['no counters', `${A}\none\n\n${B}\ntwo`],
     ['wrong counters', `7\n${A}\none\n\n7\n${B}\ntwo`],

@@ -1,0 +1,27 @@
+import type { Diagnostics } from '../../model/diagnostics.js';
+import { lineAt } from './scan.js';
+
+/** How a file of each format begins, and what must follow for that not to be a cue which only quotes it. */
+const OPENINGS: readonly (readonly [name: string, opening: RegExp, content: RegExp])[] = [
+  ['WebVTT', /^\ufeff?WEBVTT/m, /\d\.\d{3} --> /],
+  ['ASS/SSA', /\[Script Info\][ \t]*$/m, /^Dialogue:/m],
+  ['SCC', /Scenarist_SCC V/, /^\d\d:\d\d:\d\d[:;.,]\d\d\s+[\da-f]{4}/im],
+  ['MCC', /File Format=MacCaption_MCC/, /^Time Code Rate=/m],
+  ['TTML', /<\?xml\s|<(?:\w{1,20}:)?tt\s/, /<\/(?:\w{1,20}:)?tt>/],
+  ['TTXT', /<\?xml\s|<TextStream[\s>]/, /<\/TextStream>/],
+  ['SRT', /^\d\d:\d\d:\d\d,\d{3} --> \d/m, /^/],
+];
+
+/** XML says for itself what follows its end, and in WebVTT a comma in a time is one cue's fault. */
+const isLeftToReader = (own: string, other: string): boolean =>
+  own === other || own === 'TTML' || own === 'TTXT' || (own === 'WebVTT' && other === 'SRT');
+
+/** A file of another format, joined on, would be shown as the last cue's text or skipped line by line. */
+export function refuseOtherFormat(text: string, own: string, diagnostics: Diagnostics): void {
+  for (const [name, opening, content] of OPENINGS) {
+    const at = isLeftToReader(own, name) ? -1 : text.search(opening);
+    if (at === -1 || !content.test(text.slice(at))) continue;
+    const message = `the file begins as ${own} and goes on here as ${name}, as when two files are joined; give each as its own input`;
+    throw diagnostics.error('formats-joined', message, { line: lineAt(text, at) });
+  }
+}
