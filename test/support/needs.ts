@@ -1,8 +1,9 @@
 import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { describe, it } from 'vitest';
+import { CORPUS } from './corpus.js';
 
-export const CORPUS = process.env.CUEPACK_CORPUS ?? path.resolve(import.meta.dirname, '../../../shared/corpus');
+export { CORPUS };
 
 export const corpusPath = (...parts: string[]): string => path.join(CORPUS, ...parts);
 

@@ -6,19 +6,15 @@ import { openMp4, walkSamples } from '../../../src/containers/mp4/read.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { toSeconds } from '../../../src/model/time.js';
 import { container } from '../../../src/packaging/inputs/mp4.js';
-import { mp4Conformance, withInitSegment } from '../../conformance/mp4.js';
+import { withInitSegment } from '../../conformance/mp4.js';
 import { probePackets } from '../../support/mp4-tools.js';
-import { CORPUS, corpusPath, describeNeeding } from '../../support/needs.js';
+import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { readContext, timed } from '../../support/tracks.js';
 
 const sourceOf = (name: string) => memorySource(name, withInitSegment(corpusPath(name)));
 
 describeNeeding(['corpus', 'ffprobe'], 'the MP4 files of the corpus', () => {
-  it('are all read', async () => {
-    expect(await mp4Conformance(CORPUS)).toEqual({ passed: 107, total: 107, failures: [] });
-  });
-
   it.each(['mp4ff/main_1.mp4', 'mux.js/dash-608-captions-seg.m4s', 'androidx-media/mp4/fragmented_captions.mp4'])(
     'have video timed as ffprobe times it: %s',
     async (name) => {

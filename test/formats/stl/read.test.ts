@@ -7,8 +7,7 @@ import { cueText, rgba } from '../../../src/model/cue.js';
 import { CuepackError } from '../../../src/model/diagnostics.js';
 import { toSeconds } from '../../../src/model/time.js';
 import { NTSC_RATE } from '../../../src/model/timecode.js';
-import { stlConformance, stlConversionConformance } from '../../conformance/stl.js';
-import { CORPUS, corpusFiles, corpusPath, describeNeeding } from '../../support/needs.js';
+import { corpusFiles, corpusPath, describeNeeding } from '../../support/needs.js';
 import { readContext, timed, warningCodes } from '../../support/tracks.js';
 
 const OFFSETS = { DFC: 3, DSC: 11, CCT: 12, LC: 14, TNB: 238, MNR: 253, TCS: 255, TCP: 256 };
@@ -55,6 +54,11 @@ describe('readStl', () => {
     expect(timed(read(stl({ DFC: 'STL30.01' }, block), { frameRate: NTSC_RATE }).cues)).toEqual([
       [3604.1005, 3605.602, 'A'],
     ]);
+  });
+
+  it('starts at midnight a programme whose leader runs up to it', () => {
+    const leader = tti('A', { from: '23:59:50:0', to: '23:59:55:0' });
+    expect(read(stl({}, leader, at(0, 5), at(0, 9)))).toMatchObject({ start: 86_400, codes: [] });
   });
 
   it('counts on past midnight', () => {
@@ -210,19 +214,7 @@ describe('readStl', () => {
   });
 });
 
-describeNeeding(['corpus', 'xmllint'], 'readStl on the corpus', () => {
-  it("meets the IRT's assertions, but for ISO 6937's ordinal indicators", () => {
-    expect(stlConformance(CORPUS)).toEqual({
-      passed: 267,
-      total: 268,
-      failures: [expect.stringContaining('0166-005')],
-    });
-  });
-
-  it("agrees with the IRT's conversion of a whole file", () => {
-    expect(stlConversionConformance(CORPUS)).toEqual({ passed: 64, total: 64, failures: [] });
-  });
-
+describeNeeding(['corpus'], 'readStl on the corpus', () => {
   it('finds text in every STL file', () => {
     const files = corpusFiles('.', /\.stl$/);
     expect(files.length).toBeGreaterThan(160);

@@ -3,73 +3,23 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { writeTtml } from '../../../src/formats/ttml/write.js';
-import { readText } from '../../../src/index.js';
-import { Diagnostics, type CuepackError } from '../../../src/model/diagnostics.js';
+import { Diagnostics } from '../../../src/model/diagnostics.js';
 import type { TextTrack } from '../../../src/model/track.js';
-import {
-  documentsIn,
-  EBU_TT_D_SAMPLES,
-  hrmConformance,
-  IMSC_TESTS,
-  imscEquivalence,
-  isdConformance,
-  partsOf,
-  readTtmlFile,
-  trackOf,
-} from '../../conformance/ttml.js';
-import { CORPUS, corpusFiles, corpusPath, describeNeeding } from '../../support/needs.js';
+import { documentsIn, EBU_TT_D_SAMPLES, IMSC_TESTS, partsOf, readTtmlFile, trackOf } from '../../conformance/ttml.js';
+import { CORPUS, corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { edges, timed, track } from '../../support/tracks.js';
 import { IMAGE_CUES, storedStpp, STYLED_CUES } from '../../support/ttml.js';
 
 const SLOW = { timeout: 180_000 };
-const all = (total: number) => ({ passed: total, total, failures: [] });
 
 describeNeeding(['corpus'], 'TTML on the public suites', () => {
-  it('has the significant times of the IMSC tests', SLOW, async () => {
-    expect(await isdConformance(CORPUS)).toEqual(all(321));
-  });
-
-  it("gives the render model's documents their verdicts", SLOW, async () => {
-    expect(await hrmConformance(CORPUS)).toEqual(all(48));
-  });
-
-  it.each([
-    [IMSC_TESTS, 321],
-    [EBU_TT_D_SAMPLES, 62],
-  ])('writes %s so that imsc sees no difference', SLOW, async (folder, total) => {
-    expect(await imscEquivalence(CORPUS, folder)).toEqual(all(total));
-  });
-
   it("reads EBU-TT in time code as the IRT's own conversion to EBU-TT-D has it", async () => {
     const read = async (name: string) =>
       timed((await readTtmlFile(corpusPath('conversion/irt-scf/test_pipeline_1', name))).cues);
     const expected = await read('4_EBU-TT-D.xml');
     expect(expected.length).toBeGreaterThan(60);
     expect(await read('3_EBU-TT.xml')).toEqual(expected);
-  });
-
-  it('reads the files of other tools, and refuses only those that are invalid', SLOW, async () => {
-    const folders = [
-      'ttml/androidx-media',
-      'ttml/gpac',
-      'ttml/ttconv',
-      'imsc-hrm/imscHRM',
-      'conversion',
-      'ass-ssa',
-      'dash-hls',
-    ];
-    const refused: Record<string, string> = {};
-    for (const file of folders.flatMap((folder) => corpusFiles(folder, /(?<![LT]XML)\.(?:ttml|xml)$/))) {
-      await readText(file).catch((error: unknown) => (refused[path.basename(file)] = (error as CuepackError).code));
-    }
-    expect(refused).toEqual({
-      'multiple_regions.xml': 'xml-invalid',
-      'shear.xml': 'xml-invalid',
-      'ebu-ttd_sample_invalid_mixed_namespaces.ttml': 'all-cues-lost',
-      'ebu-ttd_sample_invalid_ns.ttml': 'ttml-root-invalid',
-      'ebu-ttd_sample_invalid_root.ttml': 'ttml-root-invalid',
-    });
   });
 });
 

@@ -2,19 +2,11 @@ import { describe, expect, it } from 'vitest';
 import { readWebVtt } from '../../../src/formats/webvtt/read.js';
 import type { Cue } from '../../../src/model/cue.js';
 import { fromSeconds } from '../../../src/model/time.js';
-import { webVttConformance } from '../../conformance/webvtt.js';
-import { CORPUS, describeNeeding } from '../../support/needs.js';
 import { readContext, timed, warningCodes } from '../../support/tracks.js';
 
 const TIMES = '00:01.000 --> 00:05.000';
 const cueOf = (rest: string, blocks = ''): Cue =>
   readWebVtt(`WEBVTT\n\n${blocks}\n\n${TIMES}${rest}`, readContext()).cues[0]!;
-
-describeNeeding(['corpus'], 'the Web Platform Tests', () => {
-  it('all pass', () => {
-    expect(webVttConformance(CORPUS)).toEqual({ passed: 113, total: 113, failures: [] });
-  });
-});
 
 describe('WebVTT cue text', () => {
   it('gives voices, languages, entities and default colours', () => {

@@ -5,9 +5,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { cueText, rgba } from '../../../src/model/cue.js';
 import { CuepackError } from '../../../src/model/diagnostics.js';
-import { captionConformance } from '../../conformance/captions.js';
 import { embeddedText, joinFiles } from '../../support/embedded-text.js';
-import { CORPUS, corpusPath, describeNeeding } from '../../support/needs.js';
+import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { timed } from '../../support/tracks.js';
 
@@ -15,16 +14,6 @@ const corpus = (...names: string[]): Buffer => joinFiles(...names.map((name) => 
 const shaka = (name: string): Buffer => corpus(`shaka-player/${name}-init.mp4`, `shaka-player/${name}-segment.mp4`);
 
 describeNeeding(['corpus'], 'captions in the corpus', () => {
-  it("agree with other decoders' results, but where Caption Inspector misreads the data", async () => {
-    const { passed, total, failures } = await captionConformance(CORPUS);
-    const known = ['CC3 at 6006', 'CC3 at 17475', 'CC3 at 24649', 'SERVICE6 at 25025'].flatMap((name) => [
-      `TS ${name}`,
-      `MCC ${name}`,
-    ]);
-    expect(failures.map((failure) => failure.split(' ms')[0]).sort()).toEqual(known.sort());
-    expect([passed, total]).toEqual([233, 241]);
-  });
-
   it('are read from each channel of fragmented H.264, in colour', async () => {
     const { CC1, CC3 } = await embeddedText(shaka('cea'));
     expect(CC3!.map(cueText)).toEqual(['swe: 00:00:00:00', 'swe: 00:00:01:00']);

@@ -7,10 +7,9 @@ import { CuepackError } from '../../../src/model/diagnostics.js';
 import { container } from '../../../src/packaging/inputs/mpd.js';
 import { TRUSTED } from '../../../src/storage/policy.js';
 import { createSources } from '../../../src/storage/sources.js';
-import { attachToCorpus, readCorpusManifests } from '../../conformance/dash.js';
 import { packaged } from '../../support/jobs.js';
 import { attach, CUES, mpd, period, subtitles, titleWith, video } from '../../support/mpd.js';
-import { CORPUS, corpusPath, describeNeeding } from '../../support/needs.js';
+import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { readContext } from '../../support/tracks.js';
 
 const timed = ({ cues }: Text): unknown[] => cues.map(({ start, end, text }) => [start, end, text]);
@@ -121,14 +120,6 @@ describe('an MPD as an input', () => {
 });
 
 describeNeeding(['corpus'], "other packagers' manifests", () => {
-  it('are attached to, or refused as live', async () => {
-    expect(await attachToCorpus(CORPUS)).toEqual({ passed: 13, total: 13, failures: [] });
-  });
-
-  it('give the text of their source, or what ExoPlayer showed', async () => {
-    expect(await readCorpusManifests(CORPUS)).toEqual({ passed: 11, total: 11, failures: [] });
-  });
-
   it('give IMSC text and images from numbered segments', async () => {
     const source = corpusPath('dash-hls/livesim2/Manifest_imsc1.mpd');
     const [images, words] = [await readText({ source, select: 'en' }), await readText({ source, select: 'sv' })];
