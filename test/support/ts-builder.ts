@@ -99,6 +99,8 @@ export interface Plot {
   readonly seconds?: number;
   /** The PTS of a frame, in seconds. Default: 10 at the first, rising by 0.04. */
   readonly clock?: (frame: number) => number;
+  /** The PTS of a frame, where it is not to follow the clock. */
+  readonly stamp?: (frame: number) => number;
   readonly signalAt?: number;
   readonly hasPcr?: (frame: number) => boolean;
   /** Writes the tables before a frame. Default: a PAT and a PMT before every fifth. */
@@ -120,7 +122,10 @@ export function built(plot: Plot = {}): Builder {
   for (let frame = 0; frame < seconds * 25; frame++) {
     tables(out, frame);
     if (plot.hasPcr?.(frame) ?? true) out.pcr(clock(frame) - 0.5, VIDEO_PID, frame === plot.signalAt);
-    out.unit(VIDEO_PID, pes(0xe0, clock(frame), `00000001${frame % 25 === 0 ? '6588' : '419a'}${hexOf(frame, 4)}`));
+    out.unit(
+      VIDEO_PID,
+      pes(0xe0, (plot.stamp ?? clock)(frame), `00000001${frame % 25 === 0 ? '6588' : '419a'}${hexOf(frame, 4)}`),
+    );
     plot.after?.(out, frame);
   }
   return out;

@@ -17,6 +17,7 @@ const RULES = {
   'ts-pcr-missing': ['error', 'ISO/IEC 13818-1, 2.7.2'],
   'ts-pcr-interval': ['error', 'ISO/IEC 13818-1, 2.7.2'],
   'ts-pcr-jump': ['error', 'ISO/IEC 13818-1, 2.4.3.5'],
+  'ts-timestamp-stray': ['warning', 'ISO/IEC 13818-1, 2.4.3.7'],
   'ts-data-lost': ['error', 'ISO/IEC 13818-1, 2.4.3.6'],
   'ts-text-undescribed': ['warning', 'ISO/IEC 13818-1, 2.6.40'],
   'ts-text-unreadable': ['error', 'ISO/IEC 14496-17, 5.3 and 6.1'],

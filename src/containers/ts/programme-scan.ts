@@ -1,5 +1,5 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
-import { TS_CLOCK } from './clock.js';
+import { clockDifference, TS_CLOCK } from './clock.js';
 import type { Framing, Run } from './framing.js';
 import { KeyFrameSniffer } from './key-frames.js';
 import {
@@ -109,11 +109,12 @@ export class ProgrammeScan {
     const header = readPesHeader(data, start, at + PACKET_BYTES);
     if (header?.pts === undefined) return;
     const bytes = this.kind === 'audio' ? header.packetBytes - header.headerBytes : 0;
-    const frame = this.bases.frame(header.pts, header.dts ?? header.pts, offset, bytes);
+    const frame = this.bases.frame(header.pts, header.dts ?? header.pts, offset, bytes, this.kind !== 'other');
     this.frames++;
     if (this.kind === 'audio') {
       const last = this.entryPoints.at(-1);
-      if (last?.base !== frame.base || frame.pts - last.pts >= AUDIO_ENTRY_TICKS) this.entryPoints.push(frame);
+      const near = last?.base === frame.base && Math.abs(clockDifference(frame.pts, last.pts)) < AUDIO_ENTRY_TICKS;
+      if (!near) this.entryPoints.push(frame);
     }
     if (this.kind !== 'video') return;
     if (this.sniffer.begin(this.streamType)) this.sniff(frame, data, start + header.headerBytes, at + PACKET_BYTES);

@@ -72,7 +72,7 @@ export async function probeProgramme(
   const entryPoints: { time: Flicks; offset: number }[] = [];
   for (const frame of scan.entryPoints) {
     const time = timeOf(frame);
-    if (time > (entryPoints.at(-1)?.time ?? -1)) entryPoints.push({ time, offset: frame.offset });
+    if (time !== undefined && time > (entryPoints.at(-1)?.time ?? -1)) entryPoints.push({ time, offset: frame.offset });
   }
   const { nulls, firstMap } = scan;
   const announced = Math.max(Math.floor((firstMap?.offset ?? 0) / framing.stride), arrivals.slots[0] ?? 0);

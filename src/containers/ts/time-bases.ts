@@ -2,6 +2,7 @@ import type { Diagnostics } from '../../model/diagnostics.js';
 import { flicks, type Flicks } from '../../model/time.js';
 import { ArrivalCurve, PcrLog } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, TS_CLOCK, unwrapClock, wrapClock } from './clock.js';
+import { StrayFilter, type Stamps } from './stray-stamps.js';
 
 /** From `offset` in the file on, the clock value `pts` stands for `ticks` of programme time. */
 export interface Anchor {
@@ -26,17 +27,21 @@ interface TimeBase {
   lastDts?: number;
 }
 
-export interface Frame {
+export interface Frame extends Stamps {
   readonly base: TimeBase;
-  readonly pts: number;
   readonly offset: number;
+  /** Given for audio, whose PES packets last in proportion to their size. */
+  readonly bytes: number;
+  /** Its PTS without wraps, once that has proved sound. */
+  shown?: number;
 }
 
 export interface Timeline {
   readonly anchors: readonly Anchor[];
   readonly arrivals: ArrivalCurve;
   readonly duration: Flicks;
-  readonly timeOf: (frame: Frame) => Flicks;
+  /** Undefined for a frame whose timestamps are damaged. */
+  readonly timeOf: (frame: Frame) => Flicks | undefined;
 }
 
 const MARK_INTERVAL = 3600 * TS_CLOCK;
@@ -53,6 +58,7 @@ export class TimeBases {
   private pcrStep = LONGEST_FIRST_STEP;
   private signalled = false;
   private previous: { dts: number; bytes: number } | undefined;
+  private readonly strays = new StrayFilter<Frame>((frame, stray) => (stray ? this.reject(frame) : this.accept(frame)));
 
   constructor(
     private readonly stride: number,
@@ -79,6 +85,7 @@ export class TimeBases {
         this.diagnostics.once('ts-clock-jump', message, { offset });
       }
       if (leaps || this.signalled) {
+        this.strays.flush();
         this.base = this.open();
         this.offset = offset;
         this.clock = this.previous = undefined;
@@ -90,11 +97,25 @@ export class TimeBases {
     this.base.pcrs.push(Math.floor(offset / this.stride), this.base.lastPcr, padded);
   }
 
-  /** `bytes` is given for audio, whose PES packets last in proportion to their size. */
-  frame(rawPts: number, rawDts: number, offset: number, bytes = 0): Frame {
+  /** Frames that are `regular`, as those of video and audio are, can be checked against their neighbours. */
+  frame(pts: number, dts: number, offset: number, bytes: number, regular: boolean): Frame {
+    const frame: Frame = { base: this.base, pts, dts, pcr: this.base.lastPcr, offset, bytes, shown: undefined };
+    if (regular) this.strays.push(frame);
+    else this.accept(frame);
+    return frame;
+  }
+
+  private reject({ offset }: Frame): void {
+    this.previous = undefined;
+    const message = "a frame's timestamps are far from those around it, and do not count towards programme time";
+    this.diagnostics.once('ts-timestamp-stray', message, { offset });
+  }
+
+  private accept(frame: Frame): void {
     const { base, previous } = this;
-    const dts = this.advance(rawDts, offset);
-    const pts = unwrapClock(rawPts, dts);
+    const { offset, bytes } = frame;
+    const dts = this.advance(frame.dts, offset);
+    const pts = (frame.shown = unwrapClock(frame.pts, dts));
     base.first ??= { offset, dts };
     base.lastDts = dts;
     base.earliest = Math.min(base.earliest, pts);
@@ -105,11 +126,11 @@ export class TimeBases {
       );
     }
     this.previous = { dts, bytes };
-    return { base, pts, offset };
   }
 
   /** `framesLast` says whether frames follow each other without a gap, as in video and audio but not in text. */
   finish(framesLast: boolean, entryPoints: readonly Frame[]): Timeline {
+    this.strays.flush();
     const slots: number[] = [];
     const times: number[] = [];
     const anchors: Anchor[] = [];
@@ -143,7 +164,8 @@ export class TimeBases {
       arrivals: new ArrivalCurve(slots, times),
       // A timestamp does not say how long its text lasts, but the clock runs for as long.
       duration: flicks(Math.max(end, framesLast ? 0 : Math.round(arrived ?? 0)) * FLICKS_PER_TICK),
-      timeOf: ({ base, pts }) => flicks((pts + (shifts.get(base) ?? 0)) * FLICKS_PER_TICK),
+      timeOf: ({ base, shown }) =>
+        shown === undefined ? undefined : flicks((shown + (shifts.get(base) ?? 0)) * FLICKS_PER_TICK),
     };
   }
 

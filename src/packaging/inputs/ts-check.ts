@@ -22,7 +22,7 @@ import { decodeTrack, otherChoices, readTsContents, type TsTextTrack } from './t
 const STRETCH = fromSeconds(4);
 
 /** What reading warns of and a check has to count as a finding. */
-const READING_FAULTS = ['ts-data-lost', 'ts-text-undescribed', 'ts-text-untimed'] as const;
+const READING_FAULTS = ['ts-data-lost', 'ts-text-undescribed', 'ts-text-untimed', 'ts-timestamp-stray'] as const;
 
 export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
   const { source, diagnostics } = context;

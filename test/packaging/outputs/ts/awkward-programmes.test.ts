@@ -153,6 +153,25 @@ describe.each(RATES)('the clock of a programme of %s rate', (_, after) => {
     expect(await cuesIn(file)).toEqual(CUES);
   });
 
+  it.each([
+    [1, -2],
+    [40, -5],
+    [40, 3000],
+    [98, 40_000],
+  ])('is not set by frame %d, whose timestamp is %d s off', async (damaged, by) => {
+    const { report, entry } = await into(
+      built({ stamp: (frame) => 10 + frame / 25 + (frame === damaged ? by : 0) }).bytes,
+    );
+    expect([entry.originPts, report.duration]).toEqual([900_000, 4]);
+    expect(warningsIn(report)).toContain('ts-timestamp-stray');
+  });
+
+  it('starts with the second frame where the timestamp of the first is damaged', async () => {
+    const { file, entry } = await into(built({ stamp: (frame) => (frame === 0 ? 3 : 10 + frame / 25) }).bytes);
+    expect(entry.originPts).toBe(903_600);
+    expect(await findingsIn(file)).toEqual(['ts-timestamp-stray']);
+  });
+
   it.each([-0.3, 0, 0.5, 1.9, 3.99])('may wrap at %d s', async (time) => {
     await expectSound(await into(built({ after, clock: (frame) => 2 ** 33 / 90_000 - time + frame / 25 }).bytes));
   });
