@@ -68,6 +68,8 @@ export interface CueImage {
   readonly scroll?: { readonly mode: 'in' | 'out' | 'in-out'; readonly direction: 'up' | 'left' | 'down' | 'right' };
   /** Seconds for which a picture that scrolls stands still. */
   readonly delay?: number;
+  /** Whether a scene travels compressed. `data` never is. */
+  readonly compressed?: boolean;
 }
 
 export const SCENE_TYPE = 'image/svg+xml';

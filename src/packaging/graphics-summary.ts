@@ -7,7 +7,7 @@ import type { Description } from './inputs/container.js';
 /** For `inspect`: the settings of a track of timed graphics, and each picture or scene. Nothing for other tracks. */
 export function describeGraphics({ native, cues }: Subtitles): Description {
   if (!isGraphics(native)) return {};
-  const { geometry: region, contentId, compress } = native;
+  const { geometry: region, contentId } = native;
   const graphics = cues.flatMap(({ start, end, images = [] }) =>
     images.map(({ mediaType, data, area, ...rest }) => {
       const box = area && boxOf(area, region);
@@ -15,5 +15,5 @@ export function describeGraphics({ native, cues }: Subtitles): Description {
       return { start: toSeconds(start), end: toSeconds(end), mediaType, bytes: data.length, ...place, ...rest };
     }),
   );
-  return { region, contentId, ...(compress && { compress }), graphics };
+  return { region, contentId, graphics };
 }

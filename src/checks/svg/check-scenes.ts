@@ -1,9 +1,9 @@
 // The restrictions of 3GPP TS 26.430, 5.2, and its Level 5 limits (5.10, Table 1), segment by segment.
 import { scenesOf, type TimedScene } from '../../codecs/dims/scenes.js';
 import { EMPTY_SCENE, sceneUnit, UNIT_OVERHEAD_BYTES } from '../../formats/graphics/dims-units.js';
-import { isGraphics } from '../../formats/graphics/document.js';
 import { SCENE_RULES, sceneFaults } from '../../formats/graphics/scene-rules.js';
 import { inScene, parseScene } from '../../formats/graphics/scene.js';
+import type { CueImage } from '../../model/cue.js';
 import { Diagnostics } from '../../model/diagnostics.js';
 import { formatClock, toSeconds, ZERO } from '../../model/time.js';
 import { screensBySegment, type Screen, type SegmentPlan } from '../../model/timeline.js';
@@ -36,11 +36,10 @@ interface Judged {
 
 /** Judges a track as `dims` would carry it: a scene is sent again in every segment that it shows in. */
 export function checkScenes(track: TextTrack, plan: SegmentPlan): SvgVerdict {
-  const compress = isGraphics(track.native) && track.native.compress;
   const known = new Map<Uint8Array, Judged>();
-  const judge = ({ image: { data } }: TimedScene): Judged => {
-    const judged = known.get(data) ?? judgeScene(data, compress);
-    known.set(data, judged);
+  const judge = ({ image }: TimedScene): Judged => {
+    const judged = known.get(image.data) ?? judgeScene(image);
+    known.set(image.data, judged);
     return judged;
   };
   const scenes = scenesOf(track, plan.timescale, new Diagnostics(track.input));
@@ -48,8 +47,8 @@ export function checkScenes(track: TextTrack, plan: SegmentPlan): SvgVerdict {
   return { pass: segments.every(({ pass }) => pass), segments };
 }
 
-function judgeScene(data: Uint8Array, compress: boolean): Judged {
-  const scene = parseScene(data);
+function judgeScene(image: CueImage): Judged {
+  const scene = parseScene(image.data);
   const measures = measureScene(scene);
   const faults: Fault[] = [];
   const counts = new Map<string, number>();
@@ -66,7 +65,7 @@ function judgeScene(data: Uint8Array, compress: boolean): Judged {
     const message = `the scene has ${measures[measure]} ${what}, and Level 5 ${isAdvice ? 'recommends' : 'allows'} at most ${most}; simplify it`;
     faults.push({ code, severity: isAdvice ? 'warning' : 'error', message, clause: LEVEL_CLAUSE });
   }
-  return { measures, faults, bytes: UNIT_OVERHEAD_BYTES + sceneUnit(data, compress).body.length };
+  return { measures, faults, bytes: UNIT_OVERHEAD_BYTES + sceneUnit(image).body.length };
 }
 
 function judgeSegment(

@@ -1,6 +1,7 @@
 import { readDimsEntry, TIMED_GRAPHICS, type DimsConfiguration } from '../../formats/graphics/dims-entry.js';
 import {
   EMPTY_SCENE,
+  isCompressed,
   readDimsSample,
   SCENE_FLAGS,
   UnitFlag,
@@ -33,7 +34,7 @@ export const decodeDims: Decoder = (track, diagnostics) => {
   const configurations = track.descriptions.map(readDimsEntry);
   warnOfProfile(configurations, diagnostics);
   const cues: Cue[] = [];
-  let [lostCues, total, compress] = [0, 0, false];
+  let [lostCues, total] = [0, 0];
   /** Whether the last cue lasts until this sample. */
   let showing = false;
 
@@ -52,9 +53,13 @@ export const decodeDims: Decoder = (track, diagnostics) => {
       total += data.length;
       if (Buffer.compare(data, EMPTY_SCENE) === 0) continue;
       parseScene(data);
-      compress ||= (unit.flags & UnitFlag.compressed) !== 0;
       showing = true;
-      cues.push({ start, end, lines: [], images: [{ mediaType: SCENE_TYPE, data }] });
+      cues.push({
+        start,
+        end,
+        lines: [],
+        images: [{ mediaType: SCENE_TYPE, data, ...(isCompressed(unit) && { compressed: true }) }],
+      });
     } catch (error) {
       if (!(error instanceof CuepackError)) throw error;
       if (error.code === 'limit-scene-size') total += LARGEST_SCENE_BYTES;
@@ -66,7 +71,7 @@ export const decodeDims: Decoder = (track, diagnostics) => {
       throw diagnostics.error('limit-track-size', `the track's scenes inflate past the limit of ${MOST_MIB} MiB`);
     }
   }
-  const kept = keepGraphics({ geometry: trackRegion(track.geometry), contentId: 0, compress }, cues);
+  const kept = keepGraphics({ geometry: trackRegion(track.geometry), contentId: 0 }, cues);
   return { format: 'dims', cues, lostCues, end: track.samples.at(-1)?.end, ...kept };
 };
 
@@ -101,20 +106,16 @@ function sceneUnitOf({ start, data }: Sample, diagnostics: Diagnostics): DimsUni
   return scene;
 }
 
-function sceneOf(
-  { flags, body }: DimsUnit,
-  configuration: DimsConfiguration | undefined,
-  diagnostics: Diagnostics,
-): Uint8Array {
+function sceneOf(unit: DimsUnit, configuration: DimsConfiguration | undefined, diagnostics: Diagnostics): Uint8Array {
   const { contentCoding = '', textEncoding = '' } = configuration ?? {};
-  const compressed = (flags & UnitFlag.compressed) !== 0;
+  const compressed = isCompressed(unit);
   if (compressed && !/^(?:|deflate|gzip|zlib)$/i.test(contentCoding)) {
     throw new CuepackError(
       'svg-invalid',
       `it is compressed as ${JSON.stringify(contentCoding)}, not as deflate or gzip`,
     );
   }
-  const plain = compressed ? inflateScene(body) : body;
+  const plain = compressed ? inflateScene(unit.body) : unit.body;
   if (plain.length > LARGEST_SCENE_BYTES) throw sceneTooLarge();
   const data = inUtf8(plain, textEncoding || undefined);
   if (data !== plain) diagnostics.once('svg-recoded', 'scenes in another encoding are carried in UTF-8');

@@ -1,9 +1,9 @@
 import { TIMED_GRAPHICS, writeDimsEntry } from '../../formats/graphics/dims-entry.js';
 import {
   EMPTY_SCENE,
+  isCompressed,
   LARGEST_BODY_BYTES,
   sceneUnit,
-  UnitFlag,
   writeDimsSample,
 } from '../../formats/graphics/dims-units.js';
 import { isGraphics, modifiersUsed } from '../../formats/graphics/document.js';
@@ -19,7 +19,7 @@ import type { TextTrack } from '../../model/track.js';
 import type { Encoder } from '../codec.js';
 import { scenesOf, type TimedScene } from './scenes.js';
 
-const SILENCE = writeDimsSample(sceneUnit(EMPTY_SCENE, false));
+const SILENCE = writeDimsSample(sceneUnit({ data: EMPTY_SCENE }));
 
 interface PackedScene {
   readonly data: Uint8Array;
@@ -31,7 +31,6 @@ interface PackedScene {
 export const encodeDims: Encoder = (track, plan, diagnostics) => {
   refuseText(track, diagnostics);
   warnOfLosses(track, diagnostics);
-  const compress = isGraphics(track.native) && track.native.compress;
   const packed = new Map<Uint8Array, PackedScene>();
   let previous: TimedScene | undefined;
 
@@ -43,7 +42,7 @@ export const encodeDims: Encoder = (track, plan, diagnostics) => {
     } = screen;
     if (!scene) return { start, end, data: SILENCE };
     refuseOverlap(screen, diagnostics);
-    const unit = packed.get(scene.image.data) ?? pack(scene, compress, diagnostics);
+    const unit = packed.get(scene.image.data) ?? pack(scene, diagnostics);
     packed.set(scene.image.data, unit);
     if (unit.animated && scene === previous) {
       const message = 'an animated scene crosses a segment edge, where its time starts again from 0';
@@ -62,7 +61,7 @@ export const encodeDims: Encoder = (track, plan, diagnostics) => {
     brands: [],
     handler: 'sdsm',
     timescale: plan.timescale,
-    geometry: regionOf(track),
+    geometry: regionOf(track, diagnostics),
     descriptions: [writeDimsEntry({ ...TIMED_GRAPHICS, textEncoding: 'UTF-8', contentCoding })],
     segments: () => segments,
   };
@@ -92,14 +91,14 @@ function refuseOverlap({ start, cues }: Screen<TimedScene>, diagnostics: Diagnos
   throw diagnostics.error('graphics-overlap', message, { line: cues.at(-1)?.sourceLine });
 }
 
-function pack({ image, start, sourceLine }: TimedScene, compress: boolean, diagnostics: Diagnostics): PackedScene {
+function pack({ image, start, sourceLine }: TimedScene, diagnostics: Diagnostics): PackedScene {
   const scene = parseScene(image.data);
   for (const fault of sceneFaults(scene)) {
     const { code, message, ...place } = inScene(image, start, fault);
     if (SCENE_RULES[fault.code].level === 'refused') throw diagnostics.error(code, message, place);
     diagnostics.once(code, message, place);
   }
-  const unit = sceneUnit(image.data, compress);
+  const unit = sceneUnit(image);
   if (unit.body.length > LARGEST_BODY_BYTES) {
     const message =
       `the scene at ${formatClock(start)} takes ${unit.body.length} bytes even compressed, and a DIMS unit holds ` +
@@ -108,7 +107,7 @@ function pack({ image, start, sourceLine }: TimedScene, compress: boolean, diagn
   }
   return {
     data: writeDimsSample(unit),
-    compressed: (unit.flags & UnitFlag.compressed) !== 0,
+    compressed: isCompressed(unit),
     animated: isAnimated(scene),
   };
 }

@@ -1,7 +1,6 @@
 import { aboutPicture } from '../../formats/graphics/blame.js';
 import { SCENE_ROOT } from '../../formats/graphics/dims-units.js';
-import { dataUri } from '../../formats/graphics/list-files.js';
-import { describePicture } from '../../formats/graphics/picture.js';
+import { dataUri } from '../../formats/graphics/picture.js';
 import { pictureBox, regionOf, sizeOf } from '../../formats/graphics/region.js';
 import { escapeText } from '../../formats/xml/escape.js';
 import { isScene, SCENE_TYPE, type Cue, type CueImage } from '../../model/cue.js';
@@ -38,7 +37,7 @@ function sceneOfPictures(cues: readonly Cue[], region: TrackGeometry, diagnostic
   const element = (image: CueImage): string => {
     const box = pictureBox(image, region);
     const { width, height } = sizeOf(box);
-    const href = dataUri(describePicture(image.data).mediaType, image.data);
+    const href = dataUri(image.data);
     const place = `x="${box.left}" y="${box.top}" width="${width}" height="${height}" preserveAspectRatio="none"`;
     return `<image ${place} xlink:href="${href}">${image.alt ? `<desc>${escapeText(image.alt)}</desc>` : ''}</image>`;
   };

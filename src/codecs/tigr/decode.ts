@@ -62,7 +62,7 @@ export const decodeTigr: Decoder = (track, diagnostics) => {
   const descriptions = texts.length > 0 ? textConfigurations.map(toTx3gEntry) : [];
   const text = readTx3gTrack({ ...track, codec: 'tx3g', geometry, descriptions, samples: texts }, diagnostics);
   const cues = [...pictures, ...text.cues].sort((a, b) => a.start - b.start);
-  const settings = { geometry, contentId, compress: false, ...(isTx3gDocument(text.native) && { text: text.native }) };
+  const settings = { geometry, contentId, ...(isTx3gDocument(text.native) && { text: text.native }) };
   return {
     format: 'tigr',
     cues,

@@ -29,7 +29,7 @@ interface Piece extends Interval {
 /** Simple timed graphics (3GPP TS 26.430, 6): one content id's pictures and text. `options` apply as they do to tx3g. */
 export const encodeTigr: Encoder<Tx3gOptions> = (track, plan, diagnostics, options = {}) => {
   refuseScenes(track, diagnostics);
-  const region = regionOf(track);
+  const region = regionOf(track, options.width && options.height ? undefined : diagnostics);
   const geometry = geometryOf(options, isTx3gDocument(track.native) ? track.native.track.geometry : region);
   const text = encodeText(track, plan, diagnostics, { ...options, ...geometry, handler: 'text' });
   const textConfigurations = text.descriptions.map((entry) => ({
@@ -37,7 +37,7 @@ export const encodeTigr: Encoder<Tx3gOptions> = (track, plan, diagnostics, optio
     body: entry.subarray(ENTRY_HEAD_BYTES),
   }));
   // Pictures keep their places in a region that the options move or resize.
-  const room = region.x === 0 && region.y === 0 ? { ...geometry, x: 0, y: 0 } : resizedRegion(region, geometry);
+  const room = resizedRegion(region, geometry);
   const pieces = piecesOf(
     track,
     text,

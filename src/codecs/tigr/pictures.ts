@@ -72,7 +72,9 @@ export class PictureSamples {
       raster: aboutPicture(cue, image, diagnostics, () => decodePicture(image.data)),
       box,
     }));
-    const lost = pictures.some(({ link, scroll }) => link ?? scroll) || layers.some(({ raster }) => raster.animated);
+    const lost =
+      pictures.some(({ link, scroll, delay }) => link ?? scroll ?? delay) ||
+      layers.some(({ raster }) => raster.animated);
     const message =
       `${pictures.length} pictures show together at ${formatClock(start)}, and a sample holds one, so they become one ` +
       `PNG${lost ? ' without links, scrolling or animation' : ''}; tracks with different content ids would keep them apart`;

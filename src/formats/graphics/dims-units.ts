@@ -1,6 +1,7 @@
 import { deflateSync } from 'node:zlib';
 import { ByteReader } from '../../bytes/reader.js';
 import { ByteWriter } from '../../bytes/writer.js';
+import type { CueImage } from '../../model/cue.js';
 import { SVG_NAMESPACE } from './scene.js';
 
 /** A unit's header (3GPP TS 26.430, 5.4). */
@@ -29,9 +30,11 @@ export interface DimsUnit {
   readonly body: Uint8Array;
 }
 
+export const isCompressed = ({ flags }: DimsUnit): boolean => (flags & UnitFlag.compressed) !== 0;
+
 /** A scene is compressed if that is asked for, or if it would not fit otherwise. Even so it may not. */
-export const sceneUnit = (scene: Uint8Array, compress: boolean): DimsUnit =>
-  compress || scene.length > LARGEST_BODY_BYTES
+export const sceneUnit = ({ data: scene, compressed }: Pick<CueImage, 'data' | 'compressed'>): DimsUnit =>
+  compressed === true || scene.length > LARGEST_BODY_BYTES
     ? { flags: SCENE_FLAGS | UnitFlag.compressed, body: deflateSync(scene, { level: 9 }) }
     : { flags: SCENE_FLAGS, body: scene };
 

@@ -8,8 +8,6 @@ export interface GraphicsDocument extends NativeDocument {
   readonly format: 'graphics';
   readonly geometry: TrackGeometry;
   readonly contentId: number;
-  /** Whether scenes are compressed. */
-  readonly compress: boolean;
   /** A tigr track's text samples, as tx3g. */
   readonly text?: Tx3gDocument;
 }

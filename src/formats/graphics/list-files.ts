@@ -1,12 +1,12 @@
 import { asBuffer } from '../../bytes/reader.js';
 import { readWhole, type ByteSource } from '../../bytes/source.js';
-import { SCENE_TYPE } from '../../model/cue.js';
+import { SCENE_TYPE, type CueImage } from '../../model/cue.js';
 import { blaming, CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
 import { excerpt } from '../text/scan.js';
 import type { Size } from '../ttml/pictures.js';
 import { attribute } from '../xml/tree.js';
-import { describePicture, isPicture } from './picture.js';
+import { dataUri, describePicture, isPicture } from './picture.js';
 import { externalReference } from './scene-rules.js';
 import {
   elementsOf,
@@ -22,10 +22,7 @@ import {
 /** All of a list's files are held in memory. */
 const MOST_BYTES = 16 * LIMITS.subtitleFileBytes;
 
-export interface ListFile {
-  readonly file: string;
-  readonly mediaType: string;
-  readonly data: Uint8Array;
+export interface ListFile extends CueImage {
   /** A picture has one; a scene may. */
   readonly size?: Size;
 }
@@ -101,7 +98,7 @@ export class ListFiles {
       const place = { input: source.name, line: element.line };
       const uri = await using(reference, place, async () => {
         const { data } = await this.open(source, reference);
-        return dataUri(describePicture(data).mediaType, data);
+        return dataUri(data);
       });
       const tag = text
         .slice(element.start, element.contentStart)
@@ -116,9 +113,6 @@ export class ListFiles {
 }
 
 const ATTRIBUTE = /\s([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
-
-export const dataUri = (mediaType: string, data: Uint8Array): string =>
-  `data:${mediaType};base64,${asBuffer(data).toString('base64')}`;
 
 /** Told from the bytes, so that no message quotes another kind of file for being named in a list. */
 const mayBeScene = (data: Uint8Array): boolean =>

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { LIMITS } from '../../model/limits.js';
 import { fromSeconds } from '../../model/time.js';
 import { parseClock } from '../../model/timecode.js';

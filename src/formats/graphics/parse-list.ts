@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CuepackError } from '../../model/diagnostics.js';
 import { lineAt, unifyLineEnds } from '../text/scan.js';
 import { itemSchema, listSchema, type Item } from './list-schema.js';

@@ -36,6 +36,9 @@ export function describePicture(data: Uint8Array): PictureFacts {
   }
 }
 
+export const dataUri = (data: Uint8Array): string =>
+  `data:${describePicture(data).mediaType};base64,${asBuffer(data).toString('base64')}`;
+
 /** A PNG's chunks up to IEND, each checked against its CRC. */
 export function* pngChunks(data: Uint8Array): Generator<{ type: string; body: Uint8Array }> {
   const reader = new ByteReader(data).skip(8);

@@ -7,6 +7,7 @@ import { asBuffer } from '../../bytes/reader.js';
 import { CuepackError } from '../../model/diagnostics.js';
 import type { Size } from '../ttml/pictures.js';
 import type { TextBox } from '../tx3g/description.js';
+import { gifPixelCount } from './gif-stream.js';
 import { describePicture, pngChunks } from './picture.js';
 import { sizeOf } from './region.js';
 
@@ -56,8 +57,10 @@ function decodePng(data: Uint8Array, { width, height }: Size): Raster {
 
 function decodeGif(data: Uint8Array, size: Size): Raster {
   const gif = new GifReader(data);
-  const { x, y, width, height } = gif.frameInfo(0);
+  const { x, y, width, height, data_offset: start } = gif.frameInfo(0);
   if (x + width > size.width || y + height > size.height) throw new Error('its first frame lies outside it');
+  // omggif would only print a line on standard output, and give wrong pixels.
+  if (gifPixelCount(data.subarray(start)) !== width * height) throw new Error('its compressed pixels are damaged');
   const raster = blank(size);
   gif.decodeAndBlitFrameRGBA(0, raster.data);
   return { ...raster, animated: gif.numFrames() > 1 };

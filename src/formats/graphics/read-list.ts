@@ -26,7 +26,7 @@ export async function readList(text: string, { source, diagnostics }: ReadContex
   for (const item of items) {
     const file = item.file === undefined ? undefined : await store.load(item.file, item.line);
     refuseStrayFields(item, file);
-    files.push(file);
+    files.push(compress && file?.mediaType === SCENE_TYPE ? { ...file, compressed: true } : file);
   }
   const own = files.find((file) => file?.mediaType === SCENE_TYPE)?.size;
   const geometry = { ...DEFAULT_REGION, ...(own && Math.max(own.width, own.height) <= LARGEST_SIDE && own), ...region };
@@ -41,7 +41,7 @@ export async function readList(text: string, { source, diagnostics }: ReadContex
     language,
     role,
     label,
-    ...keepGraphics({ geometry, contentId, compress }, cues),
+    ...keepGraphics({ geometry, contentId }, cues),
   };
 }
 

@@ -1,5 +1,6 @@
 // A graphic has a box in a region, in pixels (3GPP TS 26.430, 6.2.2); a cue has an area, in fractions of the video.
 import { isScene, type Area, type CueImage } from '../../model/cue.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import type { TextTrack } from '../../model/track.js';
 import { isTtml } from '../ttml/document.js';
@@ -64,11 +65,15 @@ export const pictureBox = ({ area, data }: CueImage, region: TrackGeometry): Tex
   area ? boxOf(area, region) : usualBox(describePicture(data), region);
 
 /** The region that a track names, or else one in which its pictures have their own size. */
-export function regionOf({ native, cues }: TextTrack): TrackGeometry {
+export function regionOf({ native, cues }: TextTrack, diagnostics?: Diagnostics): TrackGeometry {
   if (isGraphics(native)) return native.geometry;
   const first = cues.find(({ images }) => images?.length)?.images?.[0];
   const stated = isTtml(native) && native.attributes['tts:extent']?.includes('px') ? native.canvas : undefined;
   const { width, height } = stated ?? (first && !isScene(first) ? rootExtent(first) : DEFAULT_REGION);
+  if (first && !stated) {
+    const message = `the input states no size in pixels, so the region is ${width}x${height}, which may not be the video's size`;
+    diagnostics?.once('graphics-region-guessed', message);
+  }
   return { ...DEFAULT_REGION, width: wholeSide(width), height: wholeSide(height) };
 }
 

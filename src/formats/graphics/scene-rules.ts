@@ -121,8 +121,11 @@ function* attributeFaults(element: XmlElement): Generator<Found> {
       yield ['svg-event-handler', `${where} handles an event, which timed graphics does not allow; remove it`];
     } else if (/(?:^|;)(?:(?:java|vb|ecma)script:|data:[^,;]{0,40}(?:html|script))/i.test(address)) {
       yield ['svg-script', `${where} holds a script, which timed graphics does not allow; remove it`];
-    } else if (element.name !== 'a' && /^data:(?:audio|video)\//i.test(address)) {
-      yield ['svg-media-element', `${where} holds audio or video, which timed graphics does not allow; remove it`];
+    } else if (element.name !== 'a' && /(?:^|;)data:(?:audio\/|video\/|image\/svg)/i.test(address)) {
+      yield [
+        'svg-media-element',
+        `${where} holds audio, video or another scene, which timed graphics does not allow; remove it`,
+      ];
     }
   }
 }

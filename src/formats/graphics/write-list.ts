@@ -26,7 +26,7 @@ export function writeList(
   name: string,
   diagnostics: Diagnostics,
 ): Map<string, Uint8Array | string> {
-  const region = regionOf(track);
+  const region = regionOf(track, diagnostics);
   const folder = `${name.replace(/\.[^.]*$/, '')}-files`;
   const files = new Map<string, Uint8Array | string>();
   const paths = new Map<Uint8Array | string, string>();
@@ -50,7 +50,8 @@ export function writeList(
     return cue.lines.length === 0 ? pictures : [...pictures, { ...times, ...textFields(cue, region, diagnostics) }];
   });
   const { language, role, label, native } = track;
-  const { contentId = 0, compress = false, text } = isGraphics(native) ? native : {};
+  const { contentId = 0, text } = isGraphics(native) ? native : {};
+  const compress = track.cues.some(({ images }) => images?.some(({ compressed }) => compressed));
   const lost = isGraphics(native) ? (text?.nativeOnly ?? []) : nativeOnly;
   for (const feature of lost) diagnostics.once('feature-lost', `${feature} is not carried into a list`);
   const list: WrittenList = {
