@@ -15,6 +15,7 @@ import {
 } from '../model/time.js';
 import type { AssembledSample, LeadingText } from './assembler.js';
 import type { IndexedDescription, TextConfig } from './config.js';
+import { IN_BAND_INDICES, WINDOW_SIZE } from './description-window.js';
 import { StreamReceiver, type ReceivedSample, type TimedChunk } from './receiver.js';
 import { LONGEST_DURATION } from './ttu.js';
 
@@ -76,14 +77,11 @@ function numberDescriptions(received: readonly IndexedDescription[], isSound: (d
   return { descriptions, numbers };
 }
 
-/** By index, the descriptions that mean the same all through the stream, whenever they came. */
-function unchanging(received: readonly IndexedDescription[]): Map<number, IndexedDescription | undefined> {
-  const byIndex = new Map<number, IndexedDescription | undefined>();
-  for (const description of received) {
-    const before = byIndex.get(description.index);
-    if (!byIndex.has(description.index)) byIndex.set(description.index, description);
-    else if (before && !asBuffer(before.data).equals(description.data)) byIndex.set(description.index, undefined);
-  }
+/** The descriptions by index, less those in-band if the window has moved so far that an index may have changed its meaning. */
+function unchanging(received: readonly IndexedDescription[]): Map<number, IndexedDescription> {
+  const byIndex = new Map(received.map((each) => [each.index, each]));
+  const inBand = [...byIndex.keys()].filter((index) => index < IN_BAND_INDICES);
+  if (Math.max(...inBand) - Math.min(...inBand) >= WINDOW_SIZE) for (const index of inBand) byIndex.delete(index);
   return byIndex;
 }
 

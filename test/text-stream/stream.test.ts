@@ -216,7 +216,7 @@ describe('a receiver', () => {
     expect(() => take(3, unit)).toThrow(message);
   });
 
-  it('gives a sample a later description only if its index never meant another', () => {
+  it('gives a sample a later description only if its index cannot have meant another', () => {
     const entry = (size: number) => hex(description({ box: { top: 0, left: 0, bottom: size, right: size } }));
     const describing = (index: string, size: number) =>
       `05 00${(entry(size).length / 2 + 3).toString(16)} ${index} ${entry(size)}`;
