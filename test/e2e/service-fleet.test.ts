@@ -1,7 +1,8 @@
 // Two API processes and two workers that share a Redis and an S3 server, and no disk.
-import { GetObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
+import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { ApiClient, jobForm } from '../support/api-client.js';
+import { metric } from '../support/metrics.js';
 import { describeNeeding } from '../support/needs.js';
 import { type Origin, startOrigin } from '../support/origin.js';
 import { type S3Server, startS3 } from '../support/s3.js';
@@ -16,7 +17,7 @@ import {
   startWorker,
   until,
 } from '../support/service.js';
-import { expectProblem, filesIn, metric, occupy, SRT } from './service/rig.js';
+import { expectProblem, filesIn, occupy, SRT } from './service/rig.js';
 
 const TITLE = `<?xml version="1.0"?>
 <MPD xmlns="urn:mpeg:dash:schema:mpd:2011" type="static" mediaPresentationDuration="PT12S" minBufferTime="PT2S"
@@ -39,17 +40,14 @@ describeNeeding(['redis-server'], 'a fleet', () => {
   /** A replica with tight limits. */
   let strict: ApiClient;
   let settings: Environment;
-  let bucket: S3Client;
   let workers: Cuepack[];
 
-  const object = (Key: string) => bucket.send(new GetObjectCommand({ Bucket: 'titles', Key }));
+  const object = (Key: string) => s3.client.send(new GetObjectCommand({ Bucket: 'titles', Key }));
   const runnerOf = (id: string): Promise<Cuepack> =>
     until('a worker to log the job', () => workers.find(({ logs }) => logs.some(({ jobId }) => jobId === id)));
 
   beforeAll(async () => {
     [s3, redis, origin] = await Promise.all([startS3(['work', 'titles']), startRedis(scratchFolder()), startOrigin()]);
-    const credentials = { accessKeyId: 'S3RVER', secretAccessKey: 'S3RVER' };
-    bucket = new S3Client({ endpoint: s3.endpoint, region: 'us-east-1', forcePathStyle: true, credentials });
     settings = {
       ...s3.env,
       REDIS_URL: redis.url,
@@ -96,7 +94,7 @@ describeNeeding(['redis-server'], 'a fleet', () => {
   });
 
   it('loses no track when workers attach to one manifest at once, though this S3 has no conditional writes', async () => {
-    await bucket.send(new PutObjectCommand({ Bucket: 'titles', Key: 'show/title.mpd', Body: TITLE }));
+    await s3.client.send(new PutObjectCommand({ Bucket: 'titles', Key: 'show/title.mpd', Body: TITLE }));
     const job = {
       outputs: [{ type: 'dash' as const, attach: 's3://titles/show/title.mpd' }],
       destination: 's3://titles/show/',

@@ -4,11 +4,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { S3Client } from '@aws-sdk/client-s3';
 
 export interface S3Server {
   readonly endpoint: string;
   /** The variables that point the AWS SDK at this server and at nothing else. */
   readonly env: Readonly<Record<string, string>>;
+  /** For looking into the buckets without cuepack's own code. */
+  readonly client: S3Client;
   stop(): Promise<void>;
 }
 
@@ -36,8 +39,11 @@ export async function startS3(buckets: readonly string[]): Promise<S3Server> {
     void ended.then(() => reject(new Error(`the S3 server ended: ${printed}`)));
   });
   const endpoint = `http://127.0.0.1:${port}`;
+  const credentials = { accessKeyId: 'S3RVER', secretAccessKey: 'S3RVER' };
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   return {
     endpoint,
+    client: new S3Client({ endpoint, region: 'us-east-1', forcePathStyle: true, credentials }),
     env: {
       AWS_ENDPOINT_URL: endpoint,
       AWS_ENDPOINT_URL_S3: endpoint,

@@ -2,13 +2,13 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { fromBufferPromise } from 'yauzl';
 import type { Shape } from '../../../src/api/schemas.js';
 import { packageText } from '../../../src/index.js';
 import type { JobRequest } from '../../../src/packaging/job.js';
 import type { Report } from '../../../src/packaging/report.js';
 import { jobForm } from '../../support/api-client.js';
 import { scratchFolder } from '../../support/scratch.js';
+import { unzip } from '../../support/unzip.js';
 import { bytesOf, expectProblem, filesIn, OVERSIZED_SRT, type Rig, SRT } from './rig.js';
 
 const OUTPUTS: JobRequest['outputs'] = [{ type: 'dash', codecs: ['wvtt', 'stpp', 'tx3g'] }, { type: 'ts' }];
@@ -17,6 +17,24 @@ export function packagingSuite(rig: Rig): void {
   const plainJob = () => rig.api.run(jobForm([['film.de.srt', SRT]]));
 
   describe('packaging', () => {
+    it('writes an RTP capture, and reads it from one request or from two uploads', async () => {
+      const written = await rig.api.run(jobForm([['film.de.srt', SRT]], { outputs: [{ type: 'rtp' }] }));
+      const fileOf = (id: string, name: string) => bytesOf(rig.api.fetch(`/v1/jobs/${id}/files/${name}`));
+      const [sdp, pcap] = [await fileOf(written.id, 'stream.sdp'), await fileOf(written.id, 'stream.pcap')];
+      const outputs: JobRequest['outputs'] = [{ type: 'rtp' }];
+      const together = jobForm(
+        [
+          ['a.sdp', sdp],
+          ['a.pcap', pcap],
+        ],
+        { outputs },
+      );
+      const input = { source: await rig.api.upload('a.pcap', pcap), sdp: await rig.api.upload('b.sdp', sdp) };
+      for (const job of [together, { inputs: [input], outputs }]) {
+        expect(await fileOf((await rig.api.run(job)).id, 'stream.pcap')).toEqual(pcap);
+      }
+    });
+
     it('gives the bytes that the library gives, as files, as an archive and at the destination', async () => {
       const [local, destination] = [scratchFolder(), path.join(rig.root, 'main')];
       const file = path.join(scratchFolder(), 'film.de.srt');
@@ -37,11 +55,7 @@ export function packagingSuite(rig: Rig): void {
       expect(files.map((each) => each.path).sort()).toEqual(names);
       expect(filesIn(destination)).toEqual(names);
 
-      const zipped = new Map<string, Buffer>();
-      const zip = await fromBufferPromise(await bytesOf(rig.api.fetch(`/v1/jobs/${id}/archive`)));
-      for await (const entry of zip.eachEntry()) {
-        zipped.set(entry.fileName, Buffer.concat(await (await zip.openReadStreamPromise(entry)).toArray()));
-      }
+      const zipped = await unzip(await bytesOf(rig.api.fetch(`/v1/jobs/${id}/archive`)));
       expect([...zipped.keys()].sort()).toEqual(names);
       for (const name of names) {
         const expected = readFileSync(path.join(local, name));

@@ -2,8 +2,9 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import type { Shape } from '../../../src/api/schemas.js';
 import { ApiClient, jobForm } from '../../support/api-client.js';
+import { metric } from '../../support/metrics.js';
 import { until } from '../../support/service.js';
-import { expectProblem, filesIn, KEY, metric, occupy, OVERSIZED_SRT, type Rig, SRT } from './rig.js';
+import { expectProblem, filesIn, KEY, occupy, OVERSIZED_SRT, type Rig, SRT } from './rig.js';
 
 interface OpenApi {
   readonly paths: Record<string, Record<string, { responses: Record<string, { content?: object }> }>>;

@@ -60,8 +60,3 @@ export async function occupy({ api, origin }: Pick<Rig, 'api' | 'origin'>, rest:
 
 export const bytesOf = async (answer: Promise<Response>): Promise<Buffer> =>
   Buffer.from(await (await answer).arrayBuffer());
-
-export async function metric(answer: Promise<Response>, series: string): Promise<number | undefined> {
-  const line = (await (await answer).text()).split('\n').find((each) => each.startsWith(`${series} `));
-  return line === undefined ? undefined : Number(line.slice(series.length));
-}

@@ -1,0 +1,19 @@
+{{- if .Values.podDisruptionBudget.enabled }}
+{{- range $name := list "api" "worker" }}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  {{- include "cuepack.metadata" (list $ $name) | nindent 2 }}
+spec:
+  {{- if include "cuepack.oneNode" $ }}
+  # No pod can start elsewhere until all have left the volume's node, so a tighter budget would block a drain for ever.
+  maxUnavailable: 100%
+  {{- else }}
+  maxUnavailable: {{ $.Values.podDisruptionBudget.maxUnavailable }}
+  {{- end }}
+  selector:
+    matchLabels:
+      {{- include "cuepack.selector" (list $ $name) | nindent 6 }}
+{{- end }}
+{{- end }}
