@@ -3,7 +3,8 @@ import { CuepackError } from '../model/diagnostics.js';
 import { readFault } from './file-faults.js';
 import type { Bytes } from './ranged-bytes.js';
 
-const CHUNK_BYTES = 2 ** 20;
+/** About 3 MB, in whole pages and whole transport packets, so that a programme is copied with no piece left over. */
+const CHUNK_BYTES = 4 * 188 * 4096;
 
 /** A regular file. `name` is for messages. */
 export async function fileBytes(file: string, name: string): Promise<Bytes> {

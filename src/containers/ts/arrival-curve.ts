@@ -86,14 +86,22 @@ export class PcrLog {
   /** `clock` is in ticks. With `mayMerge`, the PCR before this one is left out if it adds nothing. */
   push(slot: number, clock: number, mayMerge: boolean): void {
     const { slots, clocks } = this;
-    const rate = (clock - (clocks.at(-2) ?? NaN)) / (slot - (slots.at(-2) ?? NaN));
+    let last = slots.length - 1;
+    const rate = last > 0 ? (clock - (clocks[last - 1] ?? 0)) / (slot - (slots[last - 1] ?? 0)) : NaN;
     if (mayMerge && rate >= this.slowest && rate <= this.fastest) {
       slots.pop();
       clocks.pop();
-    } else [this.slowest, this.fastest] = [-Infinity, Infinity];
-    const [run, rise] = [slot - (slots.at(-1) ?? slot - 1), clock - (clocks.at(-1) ?? clock)];
-    this.slowest = Math.max(this.slowest, (rise - TOLERANCE) / run);
-    this.fastest = Math.min(this.fastest, (rise + TOLERANCE) / run);
+      last--;
+    } else {
+      this.slowest = -Infinity;
+      this.fastest = Infinity;
+    }
+    if (last >= 0) {
+      const run = slot - (slots[last] ?? 0);
+      const rise = clock - (clocks[last] ?? 0);
+      this.slowest = Math.max(this.slowest, (rise - TOLERANCE) / run);
+      this.fastest = Math.min(this.fastest, (rise + TOLERANCE) / run);
+    }
     slots.push(slot);
     clocks.push(clock);
   }

@@ -62,6 +62,12 @@ export async function readFraming(source: ByteSource): Promise<Framing> {
   throw new CuepackError('ts-invalid', message, { input: source.name });
 }
 
+function endOfPackets(data: Buffer, start: number, limit: number, { stride, lead }: Framing): number {
+  let end = start;
+  while (end <= limit && data[end + lead] === SYNC_BYTE) end += stride;
+  return end;
+}
+
 /** Cuts chunks into runs. Only a packet that straddles two chunks is copied. */
 class Framer {
   private held: Buffer = Buffer.alloc(0);
@@ -100,19 +106,12 @@ class Framer {
     let start = 0;
     while (start + needed() <= data.length) {
       const limit = data.length - needed();
-      const end = this.inSync ? this.endOfPackets(data, start, limit) : this.nextSync(data, start, limit);
+      const end = this.inSync ? endOfPackets(data, start, limit, this.framing) : this.nextSync(data, start, limit);
       if (end > start) yield this.run(data.subarray(start, end), this.inSync);
       start = end;
       if (end <= limit) this.changeSync();
     }
     this.held = Buffer.from(data.subarray(start));
-  }
-
-  private endOfPackets(data: Buffer, start: number, limit: number): number {
-    const { stride, lead } = this.framing;
-    let end = start;
-    while (end <= limit && data[end + lead] === SYNC_BYTE) end += stride;
-    return end;
   }
 
   private nextSync(data: Buffer, start: number, limit: number): number {

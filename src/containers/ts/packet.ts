@@ -17,7 +17,7 @@ export const isScrambled = (data: Buffer, at: number): boolean => ((data[at + 3]
 export const hasPayload = (data: Buffer, at: number): boolean => ((data[at + 3] ?? 0) & 0x10) !== 0;
 export const counterOf = (data: Buffer, at: number): number => (data[at + 3] ?? 0) & 0x0f;
 
-const hasAdaptation = (data: Buffer, at: number): boolean => ((data[at + 3] ?? 0) & 0x20) !== 0;
+export const hasAdaptation = (data: Buffer, at: number): boolean => ((data[at + 3] ?? 0) & 0x20) !== 0;
 
 const adaptationFlags = (data: Buffer, at: number): number =>
   hasAdaptation(data, at) && data[at + 4] !== 0 ? (data[at + 5] ?? 0) : 0;

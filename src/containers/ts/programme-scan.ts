@@ -3,6 +3,7 @@ import { clockDifference, TS_CLOCK } from './clock.js';
 import type { Framing, Run } from './framing.js';
 import { KeyFrameSniffer } from './key-frames.js';
 import {
+  hasAdaptation,
   hasPcr,
   isDamaged,
   isScrambled,
@@ -25,6 +26,21 @@ import { TimeBases, type Frame, type Timeline } from './time-bases.js';
 
 /** Audio can be entered at any PES packet; this spacing bounds the list. */
 const AUDIO_ENTRY_TICKS = TS_CLOCK / 4;
+
+/**
+ * How many packets from `at` on go on with the same PID, start nothing and, after the first, have no adaptation
+ * field; at least 1. Most of a programme is such runs, and their first packet says all that there is to know.
+ */
+function plainPackets(data: Buffer, at: number, stride: number): number {
+  const high = data[at + 1];
+  const low = data[at + 2];
+  if (startsUnit(data, at)) return 1;
+  let count = 1;
+  for (let next = at + stride; next < data.length; next += stride, count++) {
+    if (data[next + 1] !== high || data[next + 2] !== low || hasAdaptation(data, next)) break;
+  }
+  return count;
+}
 
 /** One pass over the packets of a programme, which looks only at tables, clocks and the first bytes of pictures. */
 export class ProgrammeScan {
@@ -66,28 +82,32 @@ export class ProgrammeScan {
 
   push({ data, offset, stride, lead, synced }: Run): void {
     if (!synced) return;
-    const { packetsByPid, leads, tables } = this;
-    this.endSlot = Math.floor((offset + data.length + lead) / stride);
+    const { packetsByPid, nulls } = this;
+    const first = Math.floor((offset + lead) / stride);
+    this.endSlot = first + data.length / stride;
     for (let at = lead; at < data.length; at += stride) {
       const pid = pidOf(data, at);
-      packetsByPid[pid] = (packetsByPid[pid] ?? 0) + 1;
-      if (pid === NULL_PID) {
-        if (!isDamaged(data, at)) this.nulls.add(Math.floor((offset + at) / stride));
-        continue;
-      }
-      if (pid === this.pcrPid) {
-        if (signalsDiscontinuity(data, at) && !isDamaged(data, at)) this.bases.signalDiscontinuity();
-        if (hasPcr(data, at)) this.bases.pcr(pcrOf(data, at), offset + at, packetsByPid[NULL_PID] !== 0);
-      }
-      if (leads[pid] === 1) {
-        if (startsUnit(data, at)) this.startFrame(data, at, offset + at);
-        else if (this.undecided) this.sniff(this.undecided, data, payloadStart(data, at), at + PACKET_BYTES);
-      } else if (tables.follows(pid)) tables.push(data, at, offset + at);
+      const count = this.undecided || this.tables.follows(pid) ? 1 : plainPackets(data, at, stride);
+      packetsByPid[pid] = (packetsByPid[pid] ?? 0) + count;
+      if (pid !== NULL_PID) this.take(data, at, pid, offset + at);
+      else if (!isDamaged(data, at)) nulls.add(first + (at - lead) / stride, count);
+      at += (count - 1) * stride;
     }
   }
 
   finish(): Timeline {
     return this.bases.finish(this.kind !== 'other', this.entryPoints);
+  }
+
+  private take(data: Buffer, at: number, pid: number, offset: number): void {
+    if (pid === this.pcrPid) {
+      if (signalsDiscontinuity(data, at) && !isDamaged(data, at)) this.bases.signalDiscontinuity();
+      if (hasPcr(data, at)) this.bases.pcr(pcrOf(data, at), offset, this.packetsByPid[NULL_PID] !== 0);
+    }
+    if (this.leads[pid] === 1) {
+      if (startsUnit(data, at)) this.startFrame(data, at, offset);
+      else if (this.undecided) this.sniff(this.undecided, data, payloadStart(data, at), at + PACKET_BYTES);
+    } else if (this.tables.follows(pid)) this.tables.push(data, at, offset);
   }
 
   private adopt(map: ProgramMap): void {

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../bytes/source.js';
-import { Diagnostics } from '../../model/diagnostics.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
 import { flicks, ZERO, type Flicks } from '../../model/time.js';
 import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
@@ -118,21 +118,6 @@ export function firstChance(
 /** Whether null packets keep up the stream's rate. Those after the last PCR only fill the file, as in M2TS. */
 export const isPadded = ({ nulls, arrivals }: Pick<TsProgramme, 'nulls' | 'arrivals'>): boolean =>
   nulls.from(arrivals.slots[0] ?? 0) < (arrivals.slots.at(-1) ?? 0);
-
-/** No codec reorders further than this. */
-const FRAMES_TO_FIND_THE_FIRST = 32;
-
-/** The `originPts` of a file, from only its head; undefined if it has no timestamps. It takes the first programme. */
-export async function firstTimestamp(source: ByteSource): Promise<number | undefined> {
-  const [map] = await listProgrammes(source);
-  if (!map) return undefined;
-  const scan = new ProgrammeScan(map, await readFraming(source), new Diagnostics());
-  for await (const run of readRuns(source)) {
-    scan.push(run);
-    if (scan.frames >= FRAMES_TO_FIND_THE_FIRST) break;
-  }
-  return scan.frames === 0 ? undefined : ptsAt(scan.finish(), ZERO, 0);
-}
 
 type Anchored = Pick<TsProgramme, 'anchors'>;
 

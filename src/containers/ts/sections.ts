@@ -1,5 +1,5 @@
 import { ByteWriter } from '../../bytes/writer.js';
-import { payloadOf, startsUnit } from './packet.js';
+import { PACKET_BYTES, payloadOf, payloadStart, startsUnit } from './packet.js';
 
 const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte << 24;
@@ -55,14 +55,25 @@ const sectionLength = (data: Buffer): number => (data.length < 3 ? Infinity : 3 
 /** Gathers the sections of one PID, which may span packets and share them (2.4.4.1). */
 export class SectionAssembler {
   private partial: Buffer | undefined;
+  /** The last payload that held only whole sections. A table repeats thousands of times. */
+  private whole: { readonly payload: Buffer; readonly sections: readonly Buffer[] } | undefined;
 
   /** Whether a section has begun and not ended. */
   get open(): boolean {
     return this.partial !== undefined;
   }
 
-  /** The sections that end in this packet, unchecked. The caller may keep them. */
-  push(data: Buffer, at: number): Buffer[] {
+  /** The sections that end in this packet, unchecked. The caller may keep them; a repeat may give the same objects. */
+  push(data: Buffer, at: number): readonly Buffer[] {
+    const { whole } = this;
+    const fresh = !this.open && startsUnit(data, at);
+    if (fresh && whole?.payload.compare(data, payloadStart(data, at), at + PACKET_BYTES) === 0) return whole.sections;
+    const sections = this.cut(data, at);
+    if (fresh && !this.open) this.whole = { payload: Buffer.from(payloadOf(data, at)), sections };
+    return sections;
+  }
+
+  private cut(data: Buffer, at: number): Buffer[] {
     const payload = payloadOf(data, at);
     const sections: Buffer[] = [];
     if (!startsUnit(data, at)) {

@@ -4,10 +4,13 @@ const PAGE_SLOTS = 2 ** 16;
 export class SlotSet {
   private readonly pages: (Uint8Array | undefined)[] = [];
 
-  add(slot: number): void {
-    const page = (this.pages[Math.floor(slot / PAGE_SLOTS)] ??= new Uint8Array(PAGE_SLOTS / 8));
-    const index = (slot & (PAGE_SLOTS - 1)) >> 3;
-    page[index] = (page[index] ?? 0) | (1 << (slot & 7));
+  /** Adds `count` slots from `first` on. */
+  add(first: number, count: number): void {
+    for (let slot = first; slot < first + count; slot++) {
+      const page = (this.pages[Math.floor(slot / PAGE_SLOTS)] ??= new Uint8Array(PAGE_SLOTS / 8));
+      const index = (slot & (PAGE_SLOTS - 1)) >> 3;
+      page[index] = (page[index] ?? 0) | (1 << (slot & 7));
+    }
   }
 
   /** The first member that is at least `slot`; Infinity if there is none. */

@@ -30,6 +30,16 @@ export interface Splice {
 /** How many different sections are remembered, so that their repeats cost no parsing. */
 const REMEMBERED = 64;
 
+/** How many packets from `start` to `end` come before one of the PAT or of the two PIDs. All packets pass this loop. */
+function packetsBefore(data: Buffer, start: number, end: number, stride: number, one: number, other: number): number {
+  let count = 0;
+  for (let at = start; at < end; at += stride, count++) {
+    const pid = pidOf(data, at);
+    if (pid === PAT_PID || pid === one || pid === other) break;
+  }
+  return count;
+}
+
 /** Changes the runs of a programme in place, and says what has to be put in between their packets. */
 export class Splicer {
   nullsReplaced = 0;
@@ -42,6 +52,7 @@ export class Splicer {
   private pmt: PmtRewriter;
   private pmtPid: number;
   private latestPmt: Uint8Array;
+  private keyed: { bytes: Buffer; key: string } | undefined;
   private patCounter = 0;
   private hasParity: boolean | undefined;
   private nextText = 0;
@@ -70,17 +81,15 @@ export class Splicer {
     const { data, stride, lead } = run;
     this.splices = [];
     this.hasParity ??= stride === 204 && parityOf(data, 0).equals(data.subarray(PACKET_BYTES, stride));
-    let slot = Math.floor((run.offset + lead) / stride);
-    let due = this.dueSlot();
-    let wantsNull = this.pmt.waiting;
-    for (let at = lead; at < data.length; at += stride, slot++) {
-      const pid = pidOf(data, at);
-      if (slot < due && pid !== this.pmtPid && pid !== PAT_PID && !(wantsNull && pid === NULL_PID)) continue;
-      this.editPacket(run, at, slot);
-      due = this.dueSlot();
-      wantsNull = this.pmt.waiting;
+    const first = Math.floor((run.offset + lead) / stride);
+    const count = data.length / stride;
+    for (let index = 0; index < count; index++) {
+      const due = Math.max(index, Math.min(this.dueSlot() - first, count));
+      const alsoWanted = this.pmt.waiting ? NULL_PID : PAT_PID;
+      index += packetsBefore(data, lead + index * stride, lead + due * stride, stride, this.pmtPid, alsoWanted);
+      if (index < count) this.editPacket(run, lead + index * stride, first + index);
     }
-    if (!this.plan.inNulls) this.addText(run, data.length + lead, slot);
+    if (!this.plan.inNulls) this.addText(run, data.length + lead, first + count);
     return this.splices;
   }
 
@@ -151,7 +160,8 @@ export class Splicer {
 
   /** Sections of other programmes, and damaged ones, pass as they are. */
   private change(bytes: Buffer): Uint8Array {
-    const key = bytes.toString('latin1');
+    if (this.keyed?.bytes !== bytes) this.keyed = { bytes, key: bytes.toString('latin1') };
+    const { key } = this.keyed;
     let known = this.changed.get(key);
     if (!known) {
       const section = readSection(bytes);

@@ -32,7 +32,8 @@ export class TableFollower {
   }
 
   private take(bytes: Buffer, pid: number, offset: number): void {
-    if (this.latest.get(pid)?.equals(bytes)) return;
+    const latest = this.latest.get(pid);
+    if (latest === bytes || latest?.equals(bytes)) return;
     const section = readSection(bytes);
     if (!section?.current) return;
     this.latest.set(pid, bytes);
