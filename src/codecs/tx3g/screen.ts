@@ -1,6 +1,7 @@
 import { Face, SHORT_STRING_BYTES, type CharacterRange, type StyleRecord } from '../../formats/tx3g/description.js';
 import type { KaraokeEntry, Modifier } from '../../formats/tx3g/modifiers.js';
-import type { Cue, Run } from '../../model/cue.js';
+import { startsRightToLeft } from '../../formats/webvtt/placement.js';
+import { lineText, type Cue, type Run } from '../../model/cue.js';
 import { toTicks, type Flicks } from '../../model/time.js';
 import type { Screen } from '../../model/timeline.js';
 import type { Layout, Lose } from './layout.js';
@@ -56,6 +57,8 @@ export function composeScreen(screen: Screen, composer: Composer): ComposedScree
     }
     if (cue.placement?.vertical === 'lr') lose('vertical lines that follow from left to right', cue);
     for (const line of cue.lines) {
+      if (cue.placement?.direction && line.length > 0 && !startsRightToLeft(lineText(line)))
+        lose('a right-to-left direction for a line that does not begin with such a letter', cue);
       if (++offset > 0) text += '\n';
       for (const run of line) {
         const start = offset;

@@ -8,12 +8,12 @@ import { isVisible, parseColor } from './values.js';
 const NATIVE_STYLES: Partial<Record<string, readonly [feature: string, idle: RegExp]>> = {
   'tts:textOutline': ['text outline', /^none$/],
   'tts:textShadow': ['text shadow', /^none$/],
-  'tts:textEmphasis': ['emphasis marks', /^none$/],
+  'tts:textEmphasis': ['the marking of emphasis', /^none$/],
   'tts:textCombine': ['combined upright text', /^none$/],
   'tts:textOrientation': ['text orientation', /^mixed$/],
   'tts:textDecoration': ['overline', /^(?!.*\boverline)/],
   'tts:textAlign': ['justified text', /^(?!justify)/],
-  'tts:fontVariant': ['font variants', /^normal$/],
+  'tts:fontVariant': ['the font variant', /^normal$/],
   'tts:letterSpacing': ['letter spacing', /^normal$/],
   'tts:lineHeight': ['line height', /^normal$/],
   'tts:opacity': ['opacity', /^1(?:\.0*)?$/],
@@ -27,11 +27,11 @@ const NATIVE_STYLES: Partial<Record<string, readonly [feature: string, idle: Reg
   'tts:rubyReserve': ['room reserved for ruby', /^none$/],
   'tts:unicodeBidi': ['bidirectional override', /^(?:normal|embed)$/],
   'tts:visibility': ['the room that hidden text takes', /^visible$/],
-  'tts:wrapOption': ['lines that must not wrap', /^wrap$/],
+  'tts:wrapOption': ['a ban on wrapping', /^wrap$/],
   'tts:zIndex': ['the stacking of regions', /^auto$/],
   'ebutts:linePadding': ['line padding', /^[^1-9]*$/],
   'ebutts:multiRowAlign': ['multi-row alignment', /^auto$/],
-  'itts:fillLineGap': ['filled line gaps', /^false$/],
+  'itts:fillLineGap': ['the filling of line gaps', /^false$/],
 };
 
 /** The document's features that its cues do not hold. */
@@ -46,10 +46,10 @@ export function nativeFeatures(document: TtmlDocument): string[] {
   }
   const regionStyles = document.regions.flatMap((region) => subtree(region)).map(({ styles }) => styles);
   if (regionStyles.some((styles) => isVisible(parseColor(styles['tts:backgroundColor']))))
-    features.add('region backgrounds');
+    features.add('the background of a region');
   if (embedsInLine(document)) features.add('a change of direction within a line');
   if (forcedShare(document) === 'some') features.add('the marking of some subtitles as forced');
-  if (fontsOf(document.head).length > 0) features.add('embedded fonts');
+  if (fontsOf(document.head).length > 0) features.add('an embedded font');
   return [...features];
 }
 

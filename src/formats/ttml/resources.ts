@@ -14,6 +14,9 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^ttcf/, 'font/collection'],
 ];
 
+/** PNG's last chunk and JPEG's End Of Image. A player shows nothing of a picture that lacks its end. */
+const ENDINGS: Partial<Record<string, string>> = { 'image/png': 'IEND\xAE\x42\x60\x82', 'image/jpeg': '\xFF\xD9' };
+
 const IMAGE_ID = 'cuepack-image';
 
 /** A place where a document names an image or a font. */
@@ -27,9 +30,14 @@ export interface ResourceUse {
 export function toResource(data: Uint8Array, { reference, kind, line }: ResourceUse): Resource {
   const start = asBuffer(data).toString('latin1', 0, 4);
   const mediaType = SIGNATURES.find(([signature]) => signature.test(start))?.[1];
-  if (mediaType?.startsWith(kind)) return { mediaType, data };
+  const name = `"${reference.slice(0, 80)}"`;
+  if (mediaType?.startsWith(kind)) {
+    const ending = ENDINGS[mediaType];
+    if (!ending || asBuffer(data).lastIndexOf(ending, undefined, 'latin1') !== -1) return { mediaType, data };
+    throw new CuepackError('ttml-resource-invalid', `the image ${name} is cut short or damaged`, { line });
+  }
   const expected = kind === 'image' ? 'a PNG, JPEG or GIF image' : 'an OpenType or WOFF font';
-  throw new CuepackError('ttml-resource-invalid', `"${reference.slice(0, 80)}" is not ${expected}`, { line });
+  throw new CuepackError('ttml-resource-invalid', `${name} is not ${expected}`, { line });
 }
 
 /** The elements of a document that hold bytes, by the reference that names them. */

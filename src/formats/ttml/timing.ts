@@ -88,6 +88,13 @@ export class TimingResolver {
   /** Times are written anew. An attribute that TTML lacks, such as `start`, would make the output invalid. */
   private keeps({ name: element, attributes, line }: Markup, name: string): boolean {
     if (attributes[name] === undefined || TIMING_ATTRIBUTES.has(name)) return false;
+    if (name === 'smpte:backgroundImage' && element !== 'div') {
+      this.lost++;
+      this.diagnostics.warn('ttml-image-misplaced', `an image belongs on a <div>, not on this <${element}>; dropped`, {
+        line,
+      });
+      return false;
+    }
     if (name === 'condition') {
       const message = 'conditions are not evaluated: cues show their content whatever they say';
       this.diagnostics.once('ttml-condition-ignored', message, { line });

@@ -45,7 +45,7 @@ function payloadOf(cue: Cue, diagnostics: Diagnostics): string {
     return `<${formatClock(karaoke)}>${words}`;
   };
   const writeLine = (line: Line): string => {
-    const written = nestTags(line, tagsOf, contentOf);
+    const written = nestTags(line.map(besideWords), tagsOf, contentOf);
     // An empty line would end the cue; a no-break space keeps its room.
     if (!/[^ \t]/.test(written)) return '&nbsp;';
     return cue.placement?.direction === 'rtl' && !startsRightToLeft(lineText(line)) ? `&rlm;${written}` : written;
@@ -55,6 +55,18 @@ function payloadOf(cue: Cue, diagnostics: Diagnostics): string {
     .slice(Math.max(0, cue.lines.findIndex(shows)), cue.lines.findLastIndex(shows) + 1)
     .map(writeLine)
     .join('\n');
+}
+
+/** Whether a space looks the same in this run's style as in any other such. */
+const hidesSpace = (run: Run): boolean =>
+  !run.underline && !run.strikethrough && run.background === undefined && run.ruby === undefined;
+
+/** Shaka Player drops a space that stands alone between two tags, so it takes the style of a word beside it. */
+function besideWords(run: Run, index: number, line: Line): Run {
+  const [before, after] = [line[index - 1], line[index + 1]];
+  if (!before || !after || !/^ +$/.test(run.text) || !hidesSpace(run)) return run;
+  const host = [before, after].find(hidesSpace);
+  return host ? { ...host, text: run.text, karaoke: run.karaoke } : run;
 }
 
 function tagsOf(run: Run): Tag[] {

@@ -100,6 +100,15 @@ describe('modifiers', () => {
     expect(roundTrip([only])).toEqual([only]);
   });
 
+  it.each([
+    ['W3C שלום', ['tx3g-loss']],
+    ['שלום W3C', []],
+  ])('warn where the first letter of %s does not give its direction', (text, codes) => {
+    const diagnostics = new Diagnostics();
+    stored(encodeTx3g(track([cue(0, 1, text, { placement: { direction: 'rtl' } })]), edges(0, 4), diagnostics));
+    expect(warningCodes(diagnostics)).toEqual(codes);
+  });
+
   it('warn once of each thing that tx3g cannot say, and keep the words of ruby', () => {
     const cues = [0, 1].map((at) => styled(at, at + 1, { text: '字', ruby: 'じ', voice: 'Ann', background: 0xff }));
     const diagnostics = new Diagnostics();

@@ -23,6 +23,12 @@ const service1 = (steps: [number, string][], context = readContext()) =>
   ).SERVICE1!;
 
 describe('a CEA-708 service', () => {
+  it('keeps what arrived of a packet that is cut short, and warns', () => {
+    const context = readContext();
+    const { SERVICE1 } = decodeConstructs([[1, 3, packet(VISIBLE + ascii('ABC')).slice(0, 20)]], context);
+    expect([timed(SERVICE1!), warningCodes(context.diagnostics)]).toEqual([[[1, 100, 'A']], ['caption-packet-short']]);
+  });
+
   it('shows a window from Display or Toggle until Hide, Clear or Delete', () => {
     const cues = service1([
       [0, HIDDEN + ascii('A')],

@@ -229,6 +229,7 @@ describe('faulty TTML', () => {
     [shown('a <span region="other">b</span>', 'region="r"'), 'ttml-never-shown', 1],
     ['<p region="r" start="1s" end="2s">a</p>', 'ttml-attribute-unknown', 1],
     [shown('a', 'region="r" condition="false"'), 'ttml-condition-ignored', 1],
+    [shown('a', 'region="r" smpte:backgroundImage="a.png"'), 'ttml-image-misplaced', 1],
     [shown('a'), 'ttml-region-missing', 1],
     [shown('a', 'region="q"'), 'ttml-region-unknown', 1],
     [shown('a', 'region="r" style="s"'), 'ttml-style-unknown', 1],
@@ -253,6 +254,10 @@ describe('faulty TTML', () => {
     ],
     ['ttml-resource-missing', ttml('<div smpte:backgroundImage="#a"/>')],
     ['ttml-resource-invalid', ttml('<div smpte:backgroundImage="data:image/png;base64,AAAA"/>')],
+    [
+      'ttml-resource-invalid',
+      ttml(`<div smpte:backgroundImage="data:;base64,${greyPng(9, 9).toString('base64', 0, 50)}"/>`),
+    ],
     ['source-not-found', ttml('<div smpte:backgroundImage="a.png"/>')],
     ['limit-cues-on-screen', ttml(shown('a').repeat(257))],
     ['limit-paragraph-changes', ttml(`<p>${spans}</p>`)],

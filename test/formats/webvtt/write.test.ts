@@ -49,6 +49,15 @@ one
     );
   });
 
+  it.each([
+    [{ italic: true }, { underline: true }, '<i>a </i><u>b</u>'],
+    [{ underline: true }, { bold: true }, '<u>a</u><b> b</b>'],
+    [{ underline: true }, { underline: true }, '<u>a</u> <u>b</u>'],
+  ])('puts a space between %j and %j with a word, where that does not show', (first, second, payload) => {
+    const lines = [[{ text: 'a', ...first }, { text: ' ' }, { text: 'b', ...second }]];
+    expect(write(cue(1, 2, '', { lines }))).toContain(`\n${payload}\n`);
+  });
+
   it('moves the timestamps inside a cue that has moved', () => {
     const [read] = readWebVtt('WEBVTT\n\n00:01.000 --> 00:03.000\na<00:02.000>b', readContext()).cues;
     expect(write(shiftCue(read!, fromSeconds(10)))).toContain('00:00:11.000 --> 00:00:13.000\na<00:00:12.000>b');
