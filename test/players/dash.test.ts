@@ -2,29 +2,29 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { packageText, type Job } from '../../src/index.js';
-import { fileWith, srt } from '../support/jobs.js';
 import type { DashOutput } from '../support/mpd.js';
 import { describeNeeding } from '../support/needs.js';
 import { Cinema, type Viewer } from '../support/players.js';
 import { scratchFolder } from '../support/scratch.js';
 import { encodeProgramme, ffmpegTitle, inOneFile, inSegments, shakaTitle, TITLE } from '../support/titles.js';
-
-//  segments  |0------|2.002--|4.004--|6.006--|8.008--|10.01--|12.012
-//  cues                [first) [....across....)  [last)
-const cues = (first: string, across: string, last: string): string =>
-  srt([2.5, 3.5, first], [4.2, 7.5, across], [8.5, 9.5, last]);
+import {
+  ADVERT_SECONDS,
+  playsAcrossTheEdge,
+  playsToTheEnd,
+  seesExactTimes,
+  seesTheWholeFilm,
+  seesThreeRoles,
+  threeRoles,
+  twoLanguages,
+} from './scenes.js';
 
 const FFMPEG_DASH = '-f dash -seg_duration 2';
 const SHAKA_LIVE = '--generate_static_live_mpd --mpd_output title.mpd';
-const ADVERT_SECONDS = 2.002;
 
 describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
   const root = scratchFolder();
   const at = (...parts: string[]): string => path.join(root, ...parts);
-  const inputs = [
-    { source: fileWith('film.en.srt', cues('First', 'Across', 'Last')) },
-    { source: fileWith('film.de.srt', cues('Erster', 'Hinüber', 'Letzter')) },
-  ];
+  const inputs = twoLanguages();
   let cinema: Cinema;
   let jobs = 0;
 
@@ -49,14 +49,6 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
     return path.join(outDir, report.outputs[0]!.path);
   }
 
-  /** Just inside and just outside a cue's ends, so that an error of three frames shows. */
-  async function seesExactTimes(viewer: Viewer, late = 0): Promise<void> {
-    await viewer.sees(late + 8.55, 'Last');
-    await viewer.sees(late + 8.45, '');
-    await viewer.sees(late + 9.45, 'Last');
-    await viewer.sees(late + 9.55, '');
-  }
-
   describe.each(['Shaka Player', 'dash.js'] as const)('%s', (player) => {
     const watch = async (manifest: Promise<string>, scenes: (viewer: Viewer) => Promise<void>): Promise<void> =>
       cinema.show(player, await manifest, async (viewer) => {
@@ -68,21 +60,7 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
       const codecs = [codec];
 
       it("shows cues, gaps and a second language on FFmpeg's title, and plays to the end", () =>
-        watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }), async (viewer) => {
-          await viewer.sees(3, 'First');
-          await viewer.sees(1, '');
-          await viewer.sees(5.8, 'Across');
-          const { texts } = await viewer.playsTo(6.3);
-          expect(new Set(texts.filter(Boolean))).toEqual(new Set(['Across']));
-          await viewer.sees(6.5, 'Across');
-          await seesExactTimes(viewer);
-          await viewer.choose('Deutsch');
-          await viewer.sees(9, 'Letzter');
-          await viewer.sees(5, 'Hinüber');
-          await viewer.sees(11.6, '');
-          expect(await viewer.playsTo(Infinity)).toEqual({ texts: [''], ended: true });
-          expect(await viewer.time()).toBeCloseTo(TITLE.seconds, 0);
-        }));
+        watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }), seesTheWholeFilm));
 
       // dash.js takes a sidecar's times for the presentation's, not the period's.
       const layouts = ['timeline', 'single-file', ...(player === 'dash.js' ? [] : (['sidecar'] as const))] as const;
@@ -108,10 +86,7 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
 
       it('plays from one period into the next with a cue on screen', () =>
         watch(packaged({ codecs, attach: at('periods', 'title.mpd') }), async (viewer) => {
-          await viewer.sees(5.8, 'Across');
-          const { texts } = await viewer.playsTo(6.3);
-          expect(new Set(texts.filter(Boolean))).toEqual(new Set(['Across']));
-          await viewer.sees(7, 'Across');
+          await playsAcrossTheEdge(viewer);
           await seesExactTimes(viewer);
         }));
 
@@ -124,41 +99,19 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
       it('shows numbered segments under a BaseURL, and asks for none that is not there', () =>
         watch(packaged({ codecs, layout: 'number', attach: at('numbered.mpd') }), async (viewer) => {
           await seesExactTimes(viewer);
-          await viewer.sees(11.8, '');
-          expect((await viewer.playsTo(Infinity)).ended).toBe(true);
+          await playsToTheEnd(viewer);
         }));
 
       it('plays a whole title made from a transport stream', () =>
         watch(packaged({ codecs }, { media: at('broadcast', 'programme.ts') }), async (viewer) => {
           await seesExactTimes(viewer);
-          await viewer.sees(11.8, '');
-          expect((await viewer.playsTo(Infinity)).ended).toBe(true);
+          await playsToTheEnd(viewer);
         }));
 
-      it('keeps the tracks of one language apart, and shows style and placement', async () => {
-        const styled = srt(
-          [1, 4, '{\\an8}Top & <b>bold</b>'],
-          [1, 4, '<i>Italic</i> <u>under</u>\n<font color="#ffff00">a < b</font>'],
-        );
-        const tracks = [
-          { source: fileWith('film.en.srt', styled) },
-          { source: fileWith('film.en.forced.srt', srt([1, 4, 'Sign'])) },
-          { source: fileWith('film.en.sdh.srt', srt([1, 4, '[door slams]'])) },
-        ];
-        await watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }, { inputs: tracks }), async (viewer) => {
-          expect((await viewer.menu()).map(({ label }) => label)).toEqual([
-            'English',
-            'English (forced)',
-            'English (CC)',
-          ]);
-          await viewer.sees(3, 'Top & bold\nItalic under\na < b');
-          await viewer.keepScreenshot(`dash-${player}-${codec}`);
-          await viewer.choose('English (CC)');
-          await viewer.sees(2.5, '[door slams]');
-          await viewer.choose('English (forced)');
-          await viewer.sees(3, 'Sign');
-        });
-      });
+      it('keeps the tracks of one language apart, and shows style and placement', () =>
+        watch(packaged({ codecs, attach: at('ffmpeg', 'title.mpd') }, { inputs: threeRoles() }), (viewer) =>
+          seesThreeRoles(viewer, `dash-${player}-${codec}`),
+        ));
     });
 
     it('offers no tx3g, and is not stopped by it', () =>

@@ -20,9 +20,18 @@ interface DashJsPlayer {
   setTextTrack(index: number): void;
 }
 
+interface HlsJsPlayer {
+  loadSource(url: string): void;
+  attachMedia(video: Video): void;
+  on(type: string, listener: (type: string, data: { details?: string; error?: Error }) => void): void;
+  readonly subtitleTracks: { lang?: string; name: string }[];
+  subtitleTrack: number;
+}
+
 declare const stage: Stage;
 declare const shaka: { Player: new () => ShakaPlayer };
 declare const dashjs: { MediaPlayer(): { create(): DashJsPlayer } };
+declare const Hls: new (config: object) => HlsJsPlayer;
 
 export interface PlayerKind {
   /** From node_modules. */
@@ -37,6 +46,8 @@ export const PLAYERS = {
       const player = new shaka.Player();
       player.addEventListener('error', ({ detail }) => stage.errors.push(`${detail.code} ${String(detail.data)}`));
       player.configure('streaming.bufferingGoal', 60);
+      // It learns an HLS title's clock from the video that it buffers while text is on, and these titles buffer at once.
+      if (url.endsWith('.m3u8')) player.configure('preferredText', [{ language: 'en' }]);
       player.setVideoContainer(stage.frame);
       await player.attach(stage.video);
       await player.load(url).catch((error: unknown) => Promise.reject(new Error(JSON.stringify(error))));
@@ -64,6 +75,31 @@ export const PLAYERS = {
         menu: () =>
           player.getTracksFor('text').map(({ lang, labels }) => ({ language: lang, label: labels[0]?.text ?? '' })),
         select: (index) => player.setTextTrack(index),
+        isReady: () => true,
+      };
+    },
+  },
+  'hls.js': {
+    script: 'hls.js/dist/hls.min.js',
+    async start(url) {
+      const player = new Hls({ enableWorker: false });
+      await new Promise((resolve, reject) => {
+        player.on('hlsError', (_, { details = 'error' }) => {
+          // It mends these itself, and a busy machine is enough to cause them.
+          if (!/^buffer(?:Stalled|NudgeOnStall|SeekOverHole)|^aborted/.test(details))
+            reject(new Error(stage.errors[stage.errors.push(details) - 1]));
+        });
+        player.on('hlsSubtitleFragProcessed', (_, { error }) => {
+          // Where the master has no CODECS, it tries WebVTT before stpp.
+          if (error && !error.message.includes('WebVTT signature')) stage.errors.push(error.message);
+        });
+        player.on('hlsManifestParsed', resolve);
+        player.loadSource(url);
+        player.attachMedia(stage.video);
+      });
+      return {
+        menu: () => player.subtitleTracks.map(({ lang = '', name }) => ({ language: lang, label: name })),
+        select: (index) => void (player.subtitleTrack = index),
         isReady: () => true,
       };
     },

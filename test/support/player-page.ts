@@ -21,6 +21,7 @@ export interface Video {
   readonly textTracks: Iterable<NativeTrack>;
   play(): Promise<void>;
   pause(): void;
+  requestVideoFrameCallback(callback: (now: number, frame: { mediaTime: number }) => void): number;
 }
 
 /** A line of a player's subtitle menu. */
@@ -49,8 +50,16 @@ export interface Stage {
   driver?: Driver;
   /** The lines on screen, whether the player or the browser draws them. */
   text(): string;
+  /** Whether the picture is one of the programme's marked frames. */
+  isMarked(): boolean;
 }
 
+interface Canvas {
+  drawImage(video: Video, ...area: number[]): void;
+  getImageData(...area: number[]): { data: number[] };
+}
+
+declare const OffscreenCanvas: new (width: number, height: number) => { getContext(kind: '2d'): Canvas };
 declare const document: { getElementById(id: string): unknown };
 
 export const PAGE = `<!doctype html>
@@ -82,9 +91,14 @@ export function setStage(): void {
       );
       const lines = [...native, frame.innerText].join('\n').split('\n');
       return lines
-        .map((line) => line.trim())
+        .map((line) => line.replaceAll('\u00a0', ' ').trim())
         .filter(Boolean)
         .join('\n');
+    },
+    isMarked() {
+      const canvas = new OffscreenCanvas(1, 1).getContext('2d');
+      canvas.drawImage(video, 0, 0, 1, 1);
+      return (canvas.getImageData(0, 0, 1, 1).data[0] ?? 0) > 128;
     },
   };
   Object.assign(globalThis, { stage });

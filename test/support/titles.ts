@@ -4,13 +4,14 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { runTool } from './mp4-tools.js';
 
-/** At 30000/1001 frames a second, with a key frame every 60. */
-export const TITLE = { seconds: 12.012, segmentSeconds: 2.002 } as const;
+/** At 30000/1001 frames a second, with a key frame every 60. From frame 255, the mark, 30 frames are red. */
+export const TITLE = { seconds: 12.012, segmentSeconds: 2.002, markSeconds: 8.5085 } as const;
 
 /** Encodes the small H.264 and AAC programme that every title is cut from, and gives its path. It has B-frames. */
 export function encodeProgramme(folder: string): string {
   const inputs = `-f lavfi -i color=0x406080:s=160x90:r=30000/1001:d=${TITLE.seconds} -f lavfi -i sine=r=48000:d=${TITLE.seconds}`;
-  const video = '-c:v libx264 -preset veryfast -pix_fmt yuv420p -bf 2 -g 60 -keyint_min 60 -sc_threshold 0';
+  const video =
+    '-vf drawbox=c=red:t=fill:enable=between(n\\,255\\,284) -c:v libx264 -preset veryfast -pix_fmt yuv420p -bf 2 -g 60 -keyint_min 60 -sc_threshold 0';
   runTool('ffmpeg', folder, `${inputs} ${video} -c:a aac -b:a 24k programme.mp4`);
   return path.join(folder, 'programme.mp4');
 }

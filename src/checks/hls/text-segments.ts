@@ -9,6 +9,7 @@ import {
   flicks,
   formatClock,
   fromSeconds,
+  fromTicks,
   toMillis,
   toSeconds,
   ZERO,
@@ -56,7 +57,7 @@ class FirstOfEach {
 /** Checks the plain-text segments of one period. `timestamp` is the video's at its start, if known. */
 export function checkTextSegments(
   segments: readonly PlacedText[],
-  { timestamp }: { readonly timestamp?: number },
+  { timestamp, window }: { readonly timestamp?: number; readonly window: Interval },
 ): Finding[] {
   const faults = new FirstOfEach();
   const idsSeen = new Map<string, string>();
@@ -67,12 +68,12 @@ export function checkTextSegments(
     const document = webVttDocumentOf(subtitles);
     const map = document?.timestampMap;
     if (document && !map && subtitles.cues.length > 0) {
-      const isWrong =
-        timestamp !== undefined && timestamp > 0 && Math.abs(shift - (time.start - segment.offset)) < SEGMENT_SLACK;
+      const early = timestamp === undefined ? ZERO : flicks(shift - window.start + fromTicks(timestamp, TS_CLOCK));
+      const isWrong = Math.abs(early) > SEGMENT_SLACK;
       const effect = isWrong
-        ? `players that follow the standard show its cues ${(timestamp / TS_CLOCK).toFixed(3)} s early`
+        ? `players that follow the standard show its cues ${toSeconds(flicks(Math.abs(early))).toFixed(3)} s ${early > 0 ? 'early' : 'late'}`
         : 'players differ in where they put its cues';
-      const severity = isWrong && timestamp > toSeconds(SEGMENT_SLACK) * TS_CLOCK ? 'error' : 'warning';
+      const severity = isWrong ? 'error' : 'warning';
       faults.add(
         placed,
         'hls-timestamp-map-missing',

@@ -1,10 +1,10 @@
 import { asBuffer } from '../../bytes/reader.js';
-import type { ByteSource } from '../../bytes/source.js';
+import { memorySource, type ByteSource } from '../../bytes/source.js';
 import { openMp4, type Mp4File } from '../../containers/mp4/read.js';
 import { sampleRuns } from '../../containers/mp4/walk.js';
 import { TS_CLOCK } from '../../containers/ts/clock.js';
+import { firstTimestamp } from '../../containers/ts/first-timestamp.js';
 import { detectFraming } from '../../containers/ts/framing.js';
-import { firstTimestamp } from '../../containers/ts/programme.js';
 import { takeTimestampMap } from '../../formats/webvtt/timestamp-map.js';
 import { blaming, CuepackError, Diagnostics } from '../../model/diagnostics.js';
 import { toTicks } from '../../model/time.js';
@@ -49,10 +49,11 @@ export class TimestampReader {
       const { start = 0, end = source.size } = segment;
       const head = asBuffer(await source.read(start, Math.min(HEAD_BYTES, end - start)));
       const format = formatOf(head);
-      const inStream = (upTo: number): Promise<number | undefined> =>
-        firstTimestamp(joinedSource([{ source, start, end: upTo }]));
       let ticks: number | undefined;
-      if (format === 'ts') ticks = (rough ? await inStream(start + head.length) : undefined) ?? (await inStream(end));
+      if (format === 'ts')
+        ticks =
+          (rough ? await firstTimestamp(memorySource(source.name, head)) : undefined) ??
+          (await inStream(source, start, end));
       else if (format === 'mp4') ticks = await this.inMovie(source, segment);
       else if (format === 'packed-audio') ticks = inId3(head);
       else if (format) ticks = format === 'webvtt' ? inWebVtt(head, segment) : toTicks(segment.offset, TS_CLOCK);
@@ -90,6 +91,16 @@ export class TimestampReader {
     this.movies.set(init, movie);
     return movie;
   }
+}
+
+/** Finding the packets and the tables looks at these bytes several times, so they are fetched once. */
+const HELD_BYTES = 64 * 1024;
+
+async function inStream(source: ByteSource, start: number, end: number): Promise<number | undefined> {
+  const held = await source.read(start, Math.min(HELD_BYTES, end - start));
+  return firstTimestamp(
+    joinedSource([{ source: memorySource(source.name, held) }, { source, start: start + held.length, end }]),
+  );
 }
 
 function inId3(head: Buffer): number | undefined {

@@ -3,13 +3,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { memorySource, type ByteSource } from '../../../src/bytes/source.js';
 import { readPes } from '../../../src/containers/ts/demux.js';
+import { firstTimestamp } from '../../../src/containers/ts/first-timestamp.js';
 import { readRuns, type SyncFault } from '../../../src/containers/ts/framing.js';
-import {
-  firstTimestamp,
-  probeProgramme,
-  programmeTime,
-  type TsProgramme,
-} from '../../../src/containers/ts/programme.js';
+import { probeProgramme, programmeTime, type TsProgramme } from '../../../src/containers/ts/programme.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { flicks, toSeconds } from '../../../src/model/time.js';
 import { corpusFiles, describeNeeding } from '../../support/needs.js';

@@ -34,7 +34,11 @@ export async function checkHls(title: Title, context: ReadContext): Promise<Cont
       if (master && track.rendition && codec) survey.add(checkCodecs(master, track.rendition, codec), track.select);
       for (const part of loaded.parts) survey.add(checkPart(playlist, part), track.select);
       const subtitles = await loaded.decode();
-      tracks.push({ id: track.select, subtitles, plan: planOf(loaded, subtitles.end ?? ZERO) });
+      const { cues, end = ZERO } = subtitles;
+      // A track that lies wholly outside the programme cannot be judged, and its findings say why.
+      const shows = cues.length === 0 || cues.some((cue) => cue.end > 0 && cue.start < end);
+      if (shows || !survey.hasErrors(track.select))
+        tracks.push({ id: track.select, subtitles, plan: planOf(loaded, end) });
     });
   }
 

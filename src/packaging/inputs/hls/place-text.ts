@@ -62,22 +62,22 @@ export function placeText(
   segments: readonly TextSegment[],
   { span, own, several, diagnostics }: Placing,
 ): PlacedText[] {
-  const first = segments.find(mapOf) ?? segments[0];
-  if (!first) return [];
+  const withCues = segments.filter(({ subtitles }) => subtitles.cues.length > 0);
+  const first = withCues.find(mapOf) ?? withCues[0];
+  if (!first) return placeFrom(segments, 0);
   const start = toTicks(span.window.start, TS_CLOCK);
   const place = { line: first.segment.line };
   const asWritten = placeFrom(segments, offsetOf(first));
-  const hasCues = segments.some(({ subtitles }) => subtitles.cues.length > 0);
   const map = mapOf(first);
   if (span.timestamp !== undefined) {
     const byVideo = placeFrom(segments, span.timestamp - start);
-    if (map || !hasCues || span.timestamp === start || (fits(byVideo) && !fits(asWritten))) return byVideo;
+    if (map || span.timestamp === start || (fits(byVideo) && !fits(asWritten))) return byVideo;
     // FFmpeg writes no map, and leaves the cues at the times that their author gave them.
     const message = `the segments have no X-TIMESTAMP-MAP, so their times are taken as the programme's; a player counts them on the video's clock, which starts at ${(span.timestamp / TS_CLOCK).toFixed(3)} s`;
     diagnostics.once('hls-timestamp-map-missing', message, place);
     return asWritten;
   }
-  if (own || !hasCues) return asWritten;
+  if (own) return asWritten;
   if (map || several) {
     const message =
       "without the video's timestamps, the text is placed by its own times and by where the playlist lists it";

@@ -42,6 +42,10 @@ export class Survey {
     this.findings.push(findings.map((finding) => (track === undefined ? finding : { ...finding, track })));
   }
 
+  hasErrors(track: string): boolean {
+    return this.findings.flat().some((finding) => finding.track === track && finding.severity === 'error');
+  }
+
   async attempt<T>(track: string | undefined, work: () => Promise<T>): Promise<T | undefined> {
     try {
       return await work();

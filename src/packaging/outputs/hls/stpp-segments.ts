@@ -1,14 +1,21 @@
 import { asBuffer } from '../../../bytes/reader.js';
+import { encodeStpp } from '../../../codecs/stpp/encode.js';
 import { TS_CLOCK } from '../../../containers/ts/clock.js';
+import { isTtml } from '../../../formats/ttml/document.js';
+import { renderTtml } from '../../../formats/ttml/rendition.js';
 import type { ListedRun } from '../../../manifests/hls/write.js';
-import type { Diagnostics } from '../../../model/diagnostics.js';
+import { Diagnostics } from '../../../model/diagnostics.js';
 import type { EncodedTrack } from '../../../model/sample.js';
 import { add, fromTicks, subtract, ZERO } from '../../../model/time.js';
+import type { SegmentPlan } from '../../../model/timeline.js';
+import type { TextTrack } from '../../../model/track.js';
+import { hasPictures } from '../../codecs.js';
 import { planEnd } from '../../plan.js';
+import type { PreparedTrack } from '../../prepared-track.js';
 import { measureBandwidth, writeFragments, type WrittenFragments } from '../fragments.js';
 import { partIn, type TrackFiles, type TrackWork } from './track-work.js';
 
-/** The one profile that HLS names (RFC 8216bis, 3.1.5). */
+/** The one profile that HLS provides for. */
 const HLS_PROFILE = 'stpp.ttml.im1t';
 
 /** IMSC in fragmented MP4. HLS has no offset for it, so samples and documents are on the video's own clock. */
@@ -21,6 +28,7 @@ export async function writeStppSegments({
   ...work
 }: TrackWork): Promise<TrackFiles> {
   const { track, diagnostics } = prepared;
+  const encode = encoderFor(prepared);
   const listedRuns: ListedRun[] = [];
   const files: WrittenFragments[] = [];
   let { folder } = work;
@@ -30,7 +38,7 @@ export async function writeStppSegments({
     const plan = { ...run.plan, edges: run.plan.edges.map((edge) => add(edge, shift)) };
     // For a filler, the whole track is moved past its end.
     const delay = run.filler ? planEnd(plan) : shift;
-    const encoded = await (delay === 0 ? prepared : prepared.delayed(delay)).encode('stpp', plan);
+    const encoded = await encode(delay === 0 ? prepared : prepared.delayed(delay), plan);
     const written = await writeFragments(setting, {
       track,
       encoded: watchedForHlsJs(encoded, diagnostics),
@@ -62,6 +70,22 @@ export async function writeStppSegments({
       files[0]?.timescale ?? 1,
     ),
   };
+}
+
+/** A TTML source outside HLS's profile is written anew from its cues, where that brings it inside. */
+function encoderFor(
+  prepared: PreparedTrack,
+): (track: PreparedTrack, plan: SegmentPlan) => EncodedTrack | Promise<EncodedTrack> {
+  const { track, diagnostics } = prepared;
+  const fits = (text: TextTrack): boolean => renderTtml(text, new Diagnostics()).profile === 'im1t';
+  const plain = (text: TextTrack): TextTrack => ({ ...text, native: undefined });
+  if (!isTtml(track.native) || hasPictures(track) || fits(track) || !fits(plain(track))) {
+    return (delayed, plan) => delayed.encode('stpp', plan);
+  }
+  const message = 'the document is not IMSC 1.0.1 text, which HLS players need, so it is written anew from its cues';
+  diagnostics.once('hls-stpp-rewritten', message);
+  prepared.warnOfLosses('IMSC 1.0.1');
+  return (delayed, plan) => encodeStpp(plain(delayed.track), plan, diagnostics);
 }
 
 /** hls.js takes every timed element for a cue of its own, in absolute time, and then reads its text as WebVTT markup. */

@@ -74,13 +74,15 @@ const inOnePiece = (run: TextRun): TextRun => ({
  */
 function blockMaker({ track, diagnostics }: PreparedTrack): (run: TextRun) => Block[] {
   const given = new Set(track.cues.map(({ id }) => id));
-  const uses = new Map<string, number>();
+  const taken = new Set<string>();
+  const counts = new Map<string, number>();
   const claim = (wanted: string, isOwn: boolean): string => {
-    let count = uses.get(wanted) ?? 0;
-    let id: string;
-    do id = ++count === 1 ? wanted : `${wanted}-${count}`;
-    while (id === wanted ? !isOwn && given.has(id) : given.has(id) || uses.has(id));
-    uses.set(wanted, count);
+    let id = wanted;
+    while (taken.has(id) || (given.has(id) && !(isOwn && id === wanted))) {
+      counts.set(wanted, (counts.get(wanted) ?? 1) + 1);
+      id = `${wanted}-${counts.get(wanted) ?? 2}`;
+    }
+    taken.add(id);
     return id;
   };
   let open: { cue: Cue; stem: string }[] = [];
