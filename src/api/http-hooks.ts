@@ -23,6 +23,12 @@ const PREFLIGHT = {
   'access-control-max-age': 86_400,
 };
 
+function methodsAt(fastify: FastifyInstance, url: string): string {
+  // Fastify's types omit the null that it gives for no route.
+  const takes = (method: string): boolean => Boolean(fastify.findRoute({ method, url }));
+  return ['GET', 'HEAD', 'POST', 'DELETE'].filter(takes).join(', ');
+}
+
 /** What holds for every request, whichever controller takes it. */
 export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping }: Service): void {
   // Controllers read bodies themselves, as streams, and only after the key has been checked.
@@ -40,6 +46,11 @@ export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping 
     if (policy !== undefined) reply.headers({ 'content-security-policy': policy, 'referrer-policy': 'no-referrer' });
     // An upload is raw bytes even when its type says multipart, or is no media type at all.
     if (route === '/v1/uploads') request.raw.headers['content-type'] = 'application/octet-stream';
+    const allowed = request.is404 ? methodsAt(fastify, request.url) : '';
+    if (allowed !== '') {
+      reply.header('allow', allowed);
+      return done(new CuepackError('method-not-allowed', `this route takes ${allowed}, not ${request.method}`));
+    }
     const refused = stopping.aborted && route.startsWith('/v1/');
     done(refused ? new CuepackError('not-ready', 'this process is stopping', { retryable: true }) : undefined);
   });

@@ -19,6 +19,7 @@ const JOB_BODY = {
         type: 'object',
         properties: {
           file: { type: 'array', items: BINARY },
+          media: { ...BINARY, description: 'The programme that the text belongs to' },
           related: { type: 'array', items: BINARY, description: 'Files that others refer to, which are not inputs' },
           job: { type: 'string', description: "A job as JSON. An input's source may be left out, or be a file's name" },
         },
@@ -57,7 +58,7 @@ export class JobsController {
   @Answers(200, 'A page', 'JobList')
   @Problems({ 400: 'request-invalid' })
   async listJobs(
-    @Query({ schema: listQuery }) { status, cursor, limit }: { status?: Status; cursor?: string; limit: number },
+    @Query({ schema: listQuery }) { status, cursor, limit = 50 }: { status?: Status; cursor?: string; limit?: number },
     @Req() request: FastifyRequest,
   ): Promise<Shape<'JobList'>> {
     const { records, next } = await this.service.ask((board) => board.page(status, cursor, limit));

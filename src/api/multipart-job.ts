@@ -16,22 +16,35 @@ export interface SentFile {
   readonly source: string;
   /** Of the content. */
   readonly digest: string;
-  /** It came in a part named `related`: other files may refer to it, and it is no input unless the job names it. */
-  readonly related?: boolean;
+  /** The name of its part. `media` is the programme; `related` is a file that others refer to. */
+  readonly part?: string;
 }
 
 /** Images that a TTML document or a timed-graphics track refers to are not inputs themselves. */
-const PICTURE = /\.(?:png|jpe?g)$/i;
+const PICTURE = /\.(?:png|jpe?g|gif)$/i;
 const [SDP, CAPTURE] = [/\.sdp$/i, /\.(?:pcap|pcapng|cap)$/i];
 
-/** A packet capture and the SDP of the same stem are one input: the one that the job names, or else the capture. */
+/**
+ * A packet capture and the SDP of the same stem are one input: the one that the job names, or else the capture.
+ * So are a list of timed graphics and its scenes.
+ */
 function isPartOf(name: string, other: SentFile, named: ReadonlySet<string>): boolean {
   const pairs = (own: RegExp, others: RegExp): boolean =>
     own.test(name) && others.test(other.name) && name.replace(own, '') === other.name.replace(others, '');
-  return (pairs(SDP, CAPTURE) && !other.related) || (pairs(CAPTURE, SDP) && named.has(other.name));
+  if (/\.svgz?$/i.test(name)) return /\.json$/i.test(other.name);
+  return (pairs(SDP, CAPTURE) && other.part !== 'related') || (pairs(CAPTURE, SDP) && named.has(other.name));
 }
 
+/** Stands for a source that is still to be filled in. No file has this name. */
+const OPEN = '/';
+
 const draftSchema = z.looseObject({ inputs: z.array(z.looseObject({ source: z.string().optional() })).default([]) });
+
+function mediaOf(named: unknown, files: readonly SentFile[]): unknown {
+  const [first, second] = files.filter(({ part }) => part === 'media');
+  if (!second && (!first || named === undefined || named === first.name)) return first?.source ?? named;
+  throw new CuepackError('job-invalid', 'media: a job has one programme, named in its JSON or sent as a part "media"');
+}
 
 /**
  * Joins the files of a request to its job. A location that is a file's name means that file. The other files go, in
@@ -39,15 +52,25 @@ const draftSchema = z.looseObject({ inputs: z.array(z.looseObject({ source: z.st
  */
 export function assembleJob(draft: unknown, files: readonly SentFile[]): Job {
   const { inputs, ...rest } = parseWith(draftSchema, draft ?? {});
-  const open = inputs.map((input) => ({ ...input, source: input.source ?? '-' }));
-  const named = new Set(sourcesOf(parseJob({ ...rest, inputs: open.length > 0 ? open : [{ source: '-' }] })));
+  const open = inputs.map((input) => ({ ...input, source: input.source ?? OPEN }));
+  const named = new Set(sourcesOf(parseJob({ ...rest, inputs: open.length > 0 ? open : [{ source: OPEN }] })));
   const byName = new Map(files.toReversed().map(({ name, source }) => [name, source]));
   const isNamed = ({ name, source }: SentFile): boolean => named.has(name) && byName.get(name) === source;
-  const isCompanion = ({ name, related = false }: SentFile): boolean =>
-    related || PICTURE.test(name) || files.some((other) => isPartOf(name, other, named));
+  const isCompanion = ({ name, part }: SentFile): boolean =>
+    part === 'related' || part === 'media' || PICTURE.test(name) || files.some((other) => isPartOf(name, other, named));
   const spare = files.filter((file) => !isNamed(file) && !isCompanion(file)).map(({ source }) => source);
   const filled = inputs.map((input) => ({ ...input, source: input.source ?? spare.shift() }));
-  const job = parseJob({ ...rest, inputs: [...filled, ...spare.map((source) => ({ source }))] });
+  if (filled.length + spare.length === 0) {
+    throw new CuepackError(
+      'job-invalid',
+      'inputs: send a subtitle file; pictures, media and related files are not inputs',
+    );
+  }
+  const job = parseJob({
+    ...rest,
+    media: mediaOf(rest.media, files),
+    inputs: [...filled, ...spare.map((source) => ({ source }))],
+  });
   return withSources(job, (location) => byName.get(location) ?? location);
 }
 
@@ -94,7 +117,7 @@ export async function readMultipartJob(
     }
     const { source, size } = await saveUpload(store, (uploads[seen] ??= newId()), name, hashed());
     room -= size;
-    files.push({ name, source, digest: hash.digest('hex'), related: part.fieldname === 'related' });
+    files.push({ name, source, digest: hash.digest('hex'), part: part.fieldname });
   }
 
   let draft: unknown;
@@ -103,7 +126,8 @@ export async function readMultipartJob(
     else if (part.fieldname !== 'job' && part.type === 'file') await keep(part);
     else {
       const name = JSON.stringify(part.fieldname);
-      throw new CuepackError('job-invalid', `unexpected part ${name}: send files, and at most one part named "job"`);
+      const remedy = 'send files (curl -F file=@film.srt, with the @), and options in one JSON part named "job"';
+      throw new CuepackError('job-invalid', `unexpected part ${name}: ${remedy}`);
     }
   }
   return { job: assembleJob(draft, files), files };

@@ -73,10 +73,12 @@ export class Outputs {
 
   async sendArchive(record: JobRecord, reply: FastifyReply): Promise<void> {
     const { folder, files } = await this.of(record);
-    return reply
-      .type('application/zip')
-      .header('content-disposition', `attachment; filename="cuepack-${record.id}.zip"`)
-      .send(archiveOf(this.service.store, folder, files.values(), new Date(record.finishedAt ?? record.createdAt)));
+    reply.type('application/zip').header('content-disposition', `attachment; filename="cuepack-${record.id}.zip"`);
+    // Fastify answers HEAD by reading the body to its end.
+    if (reply.request.method === 'HEAD') return reply.send(Readable.from([]));
+    return reply.send(
+      archiveOf(this.service.store, folder, files.values(), new Date(record.finishedAt ?? record.createdAt)),
+    );
   }
 
   private remember(folder: string, files: OutputFolder['files']): void {

@@ -17,6 +17,7 @@ const STATUS_OF_CODE = new Map([
   ['source-forbidden', 403],
   ['file-not-found', 404],
   ['job-not-found', 404],
+  ['method-not-allowed', 405],
   ['idempotency-conflict', 409],
   ['job-delivering', 409],
   ['job-ended', 409],

@@ -33,7 +33,8 @@ export function parseJobText(text: string): unknown {
   } catch (error) {
     // V8's message quotes the text around the fault, which may be a secret in a URL.
     const place = /at position \d+/.exec(String(error))?.[0];
-    throw new CuepackError('job-invalid', `the job is not valid JSON${place ? ` ${place}` : ''}`);
+    const hint = text.trimStart().startsWith('{') ? '' : '; a subtitle file is sent as a part: curl -F file=@film.srt';
+    throw new CuepackError('job-invalid', `the job is not valid JSON${place ? ` ${place}` : ''}${hint}`);
   }
 }
 

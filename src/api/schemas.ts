@@ -8,10 +8,14 @@ import { STATUSES } from '../queue/job-record.js';
 import { jobViewSchema } from '../queue/job-view.js';
 import { PROBLEM_TYPE, problemSchema } from '../queue/problem.js';
 
+/** A paging loop's first request often has `cursor=` with no value. */
+const optional = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((value) => (value === '' ? undefined : value), schema.optional());
+
 export const listQuery = z.strictObject({
-  status: z.enum(STATUSES).optional(),
-  limit: z.coerce.number().int().min(1).max(1000).default(50),
-  cursor: z.string().regex(ID_PATTERN, 'must be the nextCursor of a page').optional().describe("A page's nextCursor"),
+  status: optional(z.enum(STATUSES)),
+  limit: optional(z.coerce.number().int().min(1).max(1000)).describe('50 unless given'),
+  cursor: optional(z.string().regex(ID_PATTERN, 'must be the nextCursor of a page')).describe("A page's nextCursor"),
 });
 
 export const uploadQuery = z.strictObject({

@@ -20,6 +20,12 @@ export interface Submitted {
   readonly replayed: boolean;
 }
 
+/** A bare name means a file of the same request, and those have become uploads by now. */
+function notSent(name: string): CuepackError {
+  const message = `no file named ${JSON.stringify(name)} came with the job; send it as a part, or upload it first`;
+  return new CuepackError('source-not-found', message, { input: name });
+}
+
 /** Turns a request into a stored and queued job. */
 @Injectable()
 export class Submissions {
@@ -97,7 +103,10 @@ export class Submissions {
   /** Workers check again, on every redirect and link; this only spares the client a job that cannot succeed. */
   private checkAccess(job: Job): void {
     const { policy } = this.service.settings;
-    for (const location of sourcesOf(job)) checkLocation(location, policy);
+    for (const location of sourcesOf(job)) {
+      if (!/[/:]/.test(location)) throw notSent(location);
+      checkLocation(location, policy);
+    }
     if (job.webhook) checkLocation(job.webhook.url, policy);
     if (job.destination === undefined) return;
     const place = parseLocation(job.destination);

@@ -22,6 +22,33 @@ describe('a multipart job', () => {
     });
   });
 
+  it('takes a capture and its SDP, or a list and its scenes, as one input', () => {
+    const sources = (draft: object, ...names: string[]) =>
+      assembleJob(draft, sent(...names)).inputs.map(({ source }) => source);
+    expect(sources({}, 'x.sdp', 'x.pcap', 'y.sdp')).toEqual(['upload:1', 'upload:2']);
+    expect(sources({ inputs: [{ source: 'x.sdp' }] }, 'x.sdp', 'x.pcapng')).toEqual(['upload:0']);
+    expect(sources({}, 'a.svg', 'list.json', 'b.gif')).toEqual(['upload:1']);
+    expect(sources({}, 'a.svg')).toEqual(['upload:0']);
+  });
+
+  it('makes no input of a related file', () => {
+    const files = sent('video.m3u8', 'a.srt').map((file, index) => ({
+      ...file,
+      part: index === 0 ? 'related' : 'file',
+    }));
+    expect(assembleJob({}, files).inputs).toEqual([{ source: 'upload:1' }]);
+  });
+
+  it('keeps a file named -, as curl names standard input', () => {
+    expect(assembleJob({}, sent('-', 'a.srt')).inputs).toEqual([{ source: 'upload:0' }, { source: 'upload:1' }]);
+  });
+
+  it('takes a part named media for the programme, and refuses a second programme', () => {
+    const files = sent('p.ts', 'a.srt').map((file, index) => ({ ...file, part: index === 0 ? 'media' : 'file' }));
+    expect(assembleJob({}, files)).toMatchObject({ media: 'upload:0', inputs: [{ source: 'upload:1' }] });
+    expect(() => assembleJob({ media: 's3://b/other.ts' }, files)).toThrow(/^media: /);
+  });
+
   it('keeps both of two files with one name', () => {
     const { inputs } = assembleJob({ inputs: [{ source: 'a.srt' }] }, sent('a.srt', 'a.srt'));
     expect(inputs).toEqual([{ source: 'upload:0' }, { source: 'upload:1' }]);

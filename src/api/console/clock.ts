@@ -6,7 +6,7 @@ import { silentFrame } from '../../containers/remux/silence.js';
 
 const AAC_LC_MONO = { objectType: 2, frequencyIndex: 5, sampleRate: 32_000, channelConfiguration: 1 };
 const FRAME = 1024;
-/** Exactly 16 seconds, which browser/player/clock-manifest.ts counts on. */
+/** Exactly 16 seconds, which browser/player/clock.ts counts on. */
 const FRAMES_IN_SEGMENT = 500;
 
 export function clockInit(): Uint8Array {

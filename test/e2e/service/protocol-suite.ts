@@ -48,6 +48,12 @@ export function protocolSuite(rig: Rig): void {
       await expectProblem(api.fetch('/v1/jobs/meta'), 404, 'job-not-found');
       await expectProblem(api.fetch('/v1/jobs', { headers: { long: 'x'.repeat(20_000) } }), 431, 'request-invalid');
       await expectProblem(api.fetch('/v2'), 404, 'not-found');
+      const put = await api.fetch('/v1/jobs?limit=1', { method: 'PUT', body: '{}' });
+      await expectProblem(put, 405, 'method-not-allowed');
+      expect(put.headers.get('allow')).toBe('GET, HEAD, POST');
+      const misnamed = jobForm([['a.srt', SRT]], { inputs: [{ source: 'b.srt' }] });
+      expect((await expectProblem(api.post(misnamed), 400, 'source-not-found')).input).toBe('b.srt');
+      expect((await api.fetch('/v1/jobs?status=&limit=&cursor=')).status).toBe(200);
     });
 
     it('refuses an upload past the limit, and keeps nothing of a refused request', async () => {

@@ -51,14 +51,14 @@ export async function json<T>(path: string, options?: Call): Promise<T> {
   return (await (await call(path, options)).json()) as T;
 }
 
-export interface Sending {
+export interface Upload {
   readonly idempotencyKey: string;
   readonly signal: AbortSignal;
   readonly progress: (fraction: number) => void;
 }
 
 /** By XMLHttpRequest, since fetch does not tell how much it has sent. */
-export async function postJob(body: FormData, { idempotencyKey, signal, progress }: Sending): Promise<Job> {
+export async function postJob(body: FormData, { idempotencyKey, signal, progress }: Upload): Promise<Job> {
   const send: Send = (headers) =>
     new Promise((resolve, reject) => {
       const request = new XMLHttpRequest();

@@ -1,15 +1,14 @@
 import { askForKey } from './api-key.js';
 import { button, fill, h } from './dom.js';
-import { newJobPage } from './form/new-job-page.js';
+import { newJobPage, type Sending } from './form/new-job-page.js';
 import { JobList } from './job/job-list.js';
 import { jobPage } from './job/job-page.js';
 
 const list = new JobList();
-/** The command of each job that this tab sent. */
-const commands = new Map<string, string>();
-// The form outlives its page, so that a job can be corrected and sent again.
-const form = newJobPage((job, command) => {
-  commands.set(job.id, command);
+const sendings = new Map<string, Sending>();
+// The form outlives its page, so that the next job starts with this one's outputs and settings.
+const form = newJobPage((job, sending) => {
+  sendings.set(job.id, sending);
   list.refresh();
   location.hash = `#/jobs/${job.id}`;
 });
@@ -24,7 +23,7 @@ function showPage(): void {
   document.title = 'cuepack';
   list.choose(id);
   const setting = { signal: leaving.signal, changed: () => list.refresh() };
-  fill(main, id === undefined ? form.element : jobPage(id, { ...setting, command: commands.get(id) }));
+  fill(main, id === undefined ? form.element : jobPage(id, { ...setting, sending: sendings.get(id) }));
 }
 
 addEventListener('hashchange', () => {

@@ -19,7 +19,8 @@ const LABELS: Readonly<Record<string, string>> = {
   originPts: 'Origin PTS',
   pids: 'PIDs',
   repair: 'Repair limits',
-  segmentDuration: 'Segment seconds',
+  firstPts: 'First PTS',
+  sdp: 'SDP',
   tx3g: 'tx3g',
   url: 'URL',
 };
@@ -67,7 +68,7 @@ function textField(name: string, schema: Schema, hint?: string): Field {
 
 function choiceField(name: string, choices: readonly string[], usual: unknown, hint?: string): Field {
   const control = select([
-    ...(usual === undefined ? [['', 'default'] as const] : []),
+    ...(usual === undefined ? [['', 'automatic'] as const] : []),
     ...choices.map((choice) => [choice === usual ? '' : choice, choice] as const),
   ]);
   control.value = '';

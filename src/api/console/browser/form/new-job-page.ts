@@ -15,7 +15,14 @@ export interface NewJobPage {
   add(files: readonly File[]): void;
 }
 
-type Sent = (job: Job, command: string) => void;
+/** What only the tab that sent a job knows of it. */
+export interface Sending {
+  readonly command: string;
+  /** Puts its files back in the form. */
+  restore(): void;
+}
+
+type Sent = (job: Job, sending: Sending) => void;
 
 export const WHERE_TO_RUN = 'Run it in the folder that holds the files.';
 
@@ -56,7 +63,7 @@ function jobForm(schema: JobSchema, sent: Sent): NewJobPage {
     card('Outputs', outputs.element),
     card('Settings', settings.element),
     faults,
-    h('div', { class: 'actions' }, h('button', { class: 'primary large' }, 'Package'), state),
+    h('div', { class: 'actions submit' }, h('button', { class: 'primary large' }, 'Package'), state),
     curl.element,
   );
   const read = (): Draft => draftOf(sources.read(), outputs.read(), settings.read() ?? {});
@@ -88,8 +95,7 @@ function jobForm(schema: JobSchema, sent: Sent): NewJobPage {
       draft = read();
       const progress = (fraction: number): void => void (bar.value = fraction);
       const job = await postJob(bodyOf(draft), { idempotencyKey, signal: stop.signal, progress });
-      changed();
-      sent(job, commandOf(draft));
+      sent(job, { command: commandOf(draft), restore: sources.setAside() });
     } catch (error) {
       fill(faults, faultBox('The job was not accepted', withFileNames(causeOf(error), draft)));
       faults.scrollIntoView({ block: 'nearest' });

@@ -24,9 +24,6 @@ interface Row {
   options(): Values;
 }
 
-const isSameFile = (a: Origin, b: Origin): boolean =>
-  a instanceof File && b instanceof File && a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
-
 /** The drop zone and the files in it. It fires `input` whenever the list changes. */
 export class SourceList {
   readonly element: HTMLElement;
@@ -46,12 +43,21 @@ export class SourceList {
     this.element = h('div', {}, zone, this.list, this.locationField());
   }
 
-  /** A file that is listed already is not listed twice. */
   add(origins: readonly Origin[]): void {
-    const fresh = origins.filter((origin) => !this.rows.some((row) => isSameFile(row.origin, origin)));
-    const rows = fresh.map((origin) => this.rowFor(origin));
+    const rows = origins.map((origin) => this.rowFor(origin));
     this.list.append(...rows.map(({ element }) => element));
     this.keep([...this.rows, ...rows]);
+  }
+
+  /** Empties the list, and gives a function that puts it back as it was. */
+  setAside(): () => void {
+    const { rows } = this;
+    const show = (shown: Row[]): void => {
+      this.list.replaceChildren(...shown.map(({ element }) => element));
+      this.keep(shown);
+    };
+    show([]);
+    return () => show(rows);
   }
 
   uses(): Use[] {

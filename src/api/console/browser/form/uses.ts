@@ -15,7 +15,7 @@ export const isInput = (use: Use): boolean => use === 'input' || use === 'both';
 const CAPTURE = /\.(?:pcap|pcapng|cap)$/i;
 
 const BY_NAME: readonly (readonly [RegExp, Use])[] = [
-  [/\.(?:png|jpe?g|ttf|otf|woff2?)$/i, 'related'],
+  [/\.(?:png|jpe?g|gif|ttf|otf|woff2?)$/i, 'related'],
   [/\.(?:m2?ts|ts|trp|mp4|m4v|mov)$/i, 'media'],
   [/\.mpd$/i, 'dash'],
   [/\.m3u8$/i, 'hls'],
@@ -23,10 +23,12 @@ const BY_NAME: readonly (readonly [RegExp, Use])[] = [
 
 /** A programme or a manifest is what the subtitles beside it belong to. With none beside it, it holds them itself. */
 export function guessUses(names: readonly string[]): Use[] {
-  // A packet capture and its SDP are one input.
+  // A packet capture and its SDP are one input, and so are a list of graphics and its scenes.
   const captures = names.filter((name) => CAPTURE.test(name)).map((name) => name.replace(CAPTURE, '.sdp'));
+  const hasList = names.some((name) => /\.json$/i.test(name));
+  const isRelated = (name: string): boolean => captures.includes(name) || (hasList && /\.svgz?$/i.test(name));
   const uses = names.map((name) =>
-    captures.includes(name) ? 'related' : (BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? 'input'),
+    isRelated(name) ? 'related' : (BY_NAME.find(([pattern]) => pattern.test(name))?.[1] ?? 'input'),
   );
   return uses.includes('input') ? uses : uses.map((use) => (use === 'related' ? use : 'input'));
 }

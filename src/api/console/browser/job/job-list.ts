@@ -1,5 +1,5 @@
 import type { Shape } from '../../../schemas.js';
-import { keyEvents } from '../api-key.js';
+import { apiKey, keyEvents } from '../api-key.js';
 import { hasEnded, type Job, json } from '../api.js';
 import { button, fill, h, select } from '../dom.js';
 import { causeOf, faultBox } from '../fault.js';
@@ -41,7 +41,8 @@ export class JobList {
 
   constructor() {
     this.filter.addEventListener('change', () => this.turnTo([]));
-    keyEvents.addEventListener('change', () => this.refresh());
+    // A key that has just been entered is tried at once, and asked for again if it is wrong.
+    keyEvents.addEventListener('change', () => void this.load(apiKey() === undefined));
     document.addEventListener('visibilitychange', () => this.refresh());
     void this.load(false);
   }

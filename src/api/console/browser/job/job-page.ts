@@ -1,6 +1,7 @@
 import { call, hasEnded, type Job } from '../api.js';
 import { button, fill, h } from '../dom.js';
 import { causeOf, faultBox } from '../fault.js';
+import type { Sending } from '../form/new-job-page.js';
 import { count, moment } from '../wording.js';
 import { downloadLink } from './file-table.js';
 import { follow } from './follow.js';
@@ -12,8 +13,8 @@ export interface JobPageSetting {
   readonly signal: AbortSignal;
   /** Called when the job's status has changed, or the job has gone. */
   readonly changed: () => void;
-  /** What this tab sent it with. */
-  readonly command: string | undefined;
+  /** If this tab sent it. */
+  readonly sending: Sending | undefined;
 }
 
 function factsOf(job: Job): string {
@@ -29,7 +30,7 @@ function factsOf(job: Job): string {
   return facts.filter(Boolean).join(' · ');
 }
 
-export function jobPage(id: string, { signal, changed, command }: JobPageSetting): HTMLElement {
+export function jobPage(id: string, { signal, changed, sending }: JobPageSetting): HTMLElement {
   const [title, facts] = [h('h1'), h('p', { class: 'note' })];
   const badges = h('div', { class: 'badges' });
   const announcement = h('p', { class: 'unseen', role: 'status' });
@@ -52,10 +53,15 @@ export function jobPage(id: string, { signal, changed, command }: JobPageSetting
     const current = (): Job => latest ?? job;
     const remove = (): unknown =>
       confirm('Delete this job and its files?') && act('Not deleted', `v1/jobs/${id}`, 'DELETE');
+    const again = (): void => {
+      sending?.restore();
+      location.hash = '#/';
+    };
     const hadFocus = actions.contains(document.activeElement);
     fill(
       actions,
       job.filesUrl !== undefined && downloadLink(current, 'archive.zip', 'Download archive', 'button'),
+      sending && hasEnded(job) && button('Use files again', again),
       hasEnded(job)
         ? button('Delete', remove)
         : button('Cancel job', () => act('Not canceled', `v1/jobs/${id}/cancel`, 'POST')),
@@ -66,7 +72,7 @@ export function jobPage(id: string, { signal, changed, command }: JobPageSetting
       job.error && faultBox('The job failed', job.error),
       job.lastError && !hasEnded(job) && faultBox('An attempt failed; the job will be tried again', job.lastError),
     );
-    fill(body, hasEnded(job) && results(current, command, signal));
+    fill(body, hasEnded(job) && results(current, sending?.command, signal));
     title.textContent = titleOf(job, 3);
     title.title = inputNames(job).join('\n');
     announcement.textContent = `Job ${job.status}`;

@@ -1,11 +1,12 @@
 import { apiKey } from '../api-key.js';
-import { type Job, signedUrl, urlOf } from '../api.js';
+import { type Job, urlOf } from '../api.js';
 import { commandBox } from '../command-box.js';
 import { downloadCommand, submitCommand } from '../curl.js';
 import { h } from '../dom.js';
 import { WHERE_TO_RUN } from '../form/new-job-page.js';
 import { playerPanel } from '../player/player-panel.js';
 import { fileTable } from './file-table.js';
+import { reportFrame } from './report-frame.js';
 import { type Tab, tabs } from './tabs.js';
 
 const AS_STORED = 'It names the uploads that the service still holds. URLs are shown without their secrets.';
@@ -26,15 +27,13 @@ function commands(job: Job, sentWith: string | undefined): HTMLElement {
 
 /** What there is to see of a job that has ended. `job` gives it with a signed URL that is still good. */
 export function results(job: () => Job, sentWith: string | undefined, signal: AbortSignal): HTMLElement {
-  // The report holds users' text, so it gets no script and no access to this page.
-  const report = (): HTMLElement =>
-    h('iframe', { title: 'Report', sandbox: true, src: signedUrl(job(), 'report.html') });
+  const { status, filesUrl, outputs = [], warnings = 0 } = job();
   const play: Tab = { name: 'Play', content: () => playerPanel(job, signal) };
   const written: Tab[] = [
-    { name: 'Report', content: report },
+    { name: 'Report', content: () => reportFrame(job(), 'Report') },
+    ...(warnings > 0 ? [{ name: 'Warnings', content: () => reportFrame(job(), 'Warnings', '#warnings') }] : []),
     { name: 'Files', content: () => fileTable(job) },
   ];
-  const { status, filesUrl, outputs = [] } = job();
   const playable = outputs.some(({ type }) => type === 'dash' || type === 'hls');
   return tabs([
     ...(playable ? [play] : []),

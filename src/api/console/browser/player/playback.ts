@@ -1,7 +1,8 @@
-import type { Report } from '../../../../packaging/report.js';
-import { type Job, signedUrl } from '../api.js';
+import type { Shape } from '../../../schemas.js';
+import { type Job, json, signedUrl } from '../api.js';
 import { type Cause, Fault } from '../fault.js';
-import { dashManifest, hlsManifest, type Manifest } from './clock-manifest.js';
+import { dashManifest } from './clock-dash.js';
+import { hlsManifest } from './clock-hls.js';
 import { type Cue, loadShaka, type Player, playerCause } from './shaka.js';
 
 export type Output = NonNullable<Job['outputs']>[number];
@@ -10,6 +11,8 @@ export interface Stage {
   readonly video: HTMLVideoElement;
   readonly frame: HTMLElement;
   decoded(cues: readonly Cue[]): void;
+  /** The player has let go of all cues, for a seek or another track. */
+  cleared(): void;
   failed(cause: Cause): void;
 }
 
@@ -21,20 +24,13 @@ export interface Playback {
 
 const SIGNED_FOLDER = /^.*\/v1\/signed\/[^/]+\/[^/]+\//;
 
-async function fetchFile(job: Job, path: string): Promise<Response> {
-  const response = await fetch(signedUrl(job, path));
-  if (!response.ok) throw new Fault({ message: `the service answered with status ${response.status}`, input: path });
-  return response;
-}
+const causeOfEvent = (event: Event): Cause => playerCause((event as CustomEvent<unknown>).detail);
 
-async function manifestOf(job: Job, { type, path }: Output): Promise<Manifest> {
-  const text = await (await fetchFile(job, path)).text();
-  if (type === 'dash') return dashManifest(text);
-  return hlsManifest(text, async () => {
-    const { duration, outputs } = (await (await fetchFile(job, 'report.json')).json()) as Report;
-    const { originPts } = outputs.find((output) => output.path === path) ?? { originPts: 0 };
-    return { duration, originSeconds: typeof originPts === 'number' ? originPts / 90_000 : 0 };
-  });
+/** Tells an attached title's new tracks, which are in this service, from those that it had. */
+async function ownTracks({ id }: Job): Promise<(markup: string) => boolean> {
+  const { files } = await json<Shape<'FileList'>>(`v1/jobs/${id}/files`);
+  const folders = [...new Set(files.flatMap(({ path }) => /^.*\//.exec(path) ?? []))];
+  return (markup) => folders.some((folder) => markup.includes(folder));
 }
 
 /** A player that tells the stage what it decodes, and takes `replacement` for the manifest at `path`. */
@@ -45,13 +41,22 @@ async function newPlayer(job: () => Job, stage: Stage, path: string, replacement
       super.append(cues);
       stage.decoded(cues);
     }
+    override remove(start: number, end: number): boolean {
+      if (end === Infinity) stage.cleared();
+      return Boolean(super.remove(start, end));
+    }
   }
   const player = new shaka.Player();
   player.setVideoContainer(stage.frame);
   player.configure({
     textDisplayFactory: (owner: Player) => new ReportingDisplayer(owner),
-    // Far enough ahead to list the next cues, where that costs only silence.
-    streaming: { bufferingGoal: replacement === undefined ? 30 : 120 },
+    textDisplayer: { suspendRenderingWhenHidden: false },
+    streaming: {
+      // Far enough ahead to list the next cues, where that costs only silence.
+      bufferingGoal: replacement === undefined ? 30 : 120,
+      // If a seek aborts a text track's prefetched init segment, Shaka Player 5.2 reuses it for ever and shows no text.
+      segmentPrefetchLimit: 0,
+    },
   });
   const network = player.getNetworkingEngine();
   // A long programme may outlast the signature that its manifest was fetched with.
@@ -69,6 +74,17 @@ async function newPlayer(job: () => Job, stage: Stage, path: string, replacement
   return player;
 }
 
+/** Only now is it known that the browser decodes the media, and an earlier seek would be undone. */
+async function firstFrame(player: Player, video: HTMLVideoElement, signal: AbortSignal): Promise<void> {
+  signal.throwIfAborted();
+  if (video.readyState >= video.HAVE_CURRENT_DATA) return;
+  await new Promise((resolve, reject) => {
+    video.addEventListener('loadeddata', resolve, { once: true });
+    signal.addEventListener('abort', () => reject(new Fault({ message: 'the page was left' })));
+    player.addEventListener('error', (event) => reject(new Fault(causeOfEvent(event))));
+  });
+}
+
 /** Loads an output, paused at `time`: with its own video and audio where the browser can play them, else the clock. */
 export async function startPlayback(
   job: () => Job,
@@ -81,16 +97,16 @@ export async function startPlayback(
       await player.attach(stage.video);
       const mediaType = output.type === 'dash' ? 'application/dash+xml' : 'application/x-mpegurl';
       await player.load(signedUrl(job(), output.path), time, mediaType);
-      signal.throwIfAborted();
+      await firstFrame(player, stage.video, signal);
     } catch (error) {
       await player.destroy();
       throw error;
     }
-    player.addEventListener('error', (event) => stage.failed(playerCause((event as CustomEvent<unknown>).detail)));
+    player.addEventListener('error', (event) => stage.failed(causeOfEvent(event)));
     return player;
   }
 
-  const manifest = await manifestOf(job(), output);
+  const manifest = await (output.type === 'dash' ? dashManifest : hlsManifest)(job(), output.path);
   const attached = job().request.outputs.some((each) => each.type === output.type && 'attach' in each);
   let clock = attached ? "The title's video is not in this service" : 'There is no video';
   if (manifest.hasMedia && !attached) {
@@ -101,5 +117,6 @@ export async function startPlayback(
       clock = `This browser cannot play the programme (${playerCause(error).message})`;
     }
   }
-  return { player: await load(await manifest.withClock()), clock };
+  const isOwn = attached ? await ownTracks(job()) : () => true;
+  return { player: await load(await manifest.withClock(isOwn)), clock };
 }

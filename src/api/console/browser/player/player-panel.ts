@@ -8,9 +8,15 @@ import { type Player, playerCause, type TextTrack } from './shaka.js';
 
 const NOTHING_TO_PLAY =
   'No browser plays the text in a transport stream or in RTP. Add a DASH or HLS output to see it here.';
+const SEARCH_BACK_SECONDS = 30;
 const BROWSER_CODECS = ['wvtt', 'stpp', 'webvtt'];
 
-const trackName = ({ label, language }: TextTrack): string => (label ? `${label} · ${language}` : language);
+/** HLS gives a track the same label in each of its codecs. */
+function trackName(track: TextTrack, all: readonly TextTrack[]): string {
+  const { label, language, codecs } = track;
+  const hasTwin = all.some((other) => other !== track && other.label === label && other.language === language);
+  return [label, language, hasTwin && codecs?.startsWith('stpp') && 'stpp'].filter(Boolean).join(' · ');
+}
 
 /** Names the codecs that were written and are missing from the menu, so that nobody takes a track for lost. */
 function unplayable({ request }: Job, { type }: Output): string {
@@ -34,19 +40,20 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
   let turn = Promise.resolve();
 
   const view = screen(video, (direction) => {
-    if (cues.step(direction) || direction === -1) return;
-    // Nothing is due in what has been loaded, so the search goes on from its end.
-    video.currentTime = Math.max(video.currentTime, (player?.getBufferedInfo().text.at(-1)?.end ?? 0) - 0.1);
+    if (cues.step(direction)) return;
+    // No cue lies that way in what has been loaded, so the search goes on beyond it.
+    const { start = video.currentTime, end = video.currentTime } = player?.getBufferedInfo().text[0] ?? {};
+    video.currentTime = direction === 1 ? end - 0.1 : Math.max(0, start - SEARCH_BACK_SECONDS);
   });
   const stage: Stage = {
     video,
     frame: view.frame,
     decoded: (decoded) => cues.add(decoded),
+    cleared: () => cues.clear(),
     failed: (cause) => fill(faults, faultBox('The player failed', cause)),
   };
 
   function chooseTrack(): void {
-    cues.clear();
     player?.selectTextTrack(player.getTextTracks().find(({ id }) => String(id) === tracks.value));
   }
 
@@ -55,9 +62,9 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     const found = playback.player.getTextTracks();
     fill(
       tracks,
-      found.map((track) => h('option', { value: track.id }, trackName(track))),
+      found.map((track) => h('option', { value: track.id }, trackName(track, found))),
     );
-    const first = found.find((track) => trackName(track) === before) ?? found.find(({ primary }) => primary);
+    const first = found.find((track) => trackName(track, found) === before) ?? found.find(({ primary }) => primary);
     if (first) tracks.value = String(first.id);
     tracks.disabled = found.length === 0;
     const { clock } = playback;
@@ -76,6 +83,7 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     if (signal.aborted || !output) return;
     tracks.disabled = true;
     fill(faults);
+    cues.clear();
     const playback = await startPlayback(job, output, { stage, time, signal });
     player = playback.player;
     offer(playback, output);
