@@ -1,6 +1,6 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { StoredTrack } from '../../model/sample.js';
-import { formatClock, MILLISECOND, ZERO, type Flicks, type Interval } from '../../model/time.js';
+import { formatClock, MILLISECOND, subtract, ZERO, type Flicks, type Interval } from '../../model/time.js';
 import type { TimedPayload } from './programme-time.js';
 import { MOST_HELD_BYTES, type Reception } from './receiver.js';
 
@@ -9,6 +9,7 @@ export interface UnpackedFlow {
   readonly track: StoredTrack;
   /** Samples that last until the next, where the real next one may have been lost. */
   readonly doubtful: readonly Interval[];
+  readonly holesIn: (stretch: Interval) => number;
 }
 
 /** A warning for each kind of packet that could not be used. */
@@ -55,7 +56,7 @@ export function holeCounter(
 }
 
 /** The stretches up to `end` that no sample covers. Clocks round to a millisecond at worst. */
-export function gapsBetween(samples: readonly Interval[], end: Flicks = ZERO): Interval[] {
+function gapsBetween(samples: readonly Interval[], end: Flicks = ZERO): Interval[] {
   const gaps: Interval[] = [];
   let covered = ZERO;
   for (const sample of [...samples, { start: end, end }]) {
@@ -63,6 +64,16 @@ export function gapsBetween(samples: readonly Interval[], end: Flicks = ZERO): I
     if (sample.end > covered) covered = sample.end;
   }
   return gaps;
+}
+
+/** The stretches in which samples may be missing. `end` is the programme's, where the times are known to be its own. */
+export function gapsIn({ track, holesIn }: UnpackedFlow, { session, packets }: Reception, end?: Flicks): Interval[] {
+  if (session.own) return gapsBetween(track.samples, end);
+  if (packets.lost + packets.malformed === 0) return [];
+  // Another sender may leave silence without samples, so a gap means something only where packets are missing.
+  return gapsBetween(track.samples).filter(
+    (gap) => gap.start === 0 || holesIn({ ...gap, start: subtract(gap.start, MILLISECOND) }) > 0,
+  );
 }
 
 export function warnOfGaps(gaps: readonly Interval[], doubtful: readonly Interval[], diagnostics: Diagnostics): void {

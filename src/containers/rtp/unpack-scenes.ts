@@ -69,5 +69,5 @@ export function unpackScenes(
   }
   const descriptions = [writeDimsEntry(configurationOf(parameters))];
   const format = { codec: 'dims', handler: 'sdsm', descriptions, timescale: clock, geometry: flows[0]?.geometry };
-  return { track: { ...format, samples, cuts: [] }, doubtful };
+  return { track: { ...format, samples, cuts: [] }, doubtful, holesIn };
 }

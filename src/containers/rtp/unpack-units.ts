@@ -38,7 +38,7 @@ export function unpackUnits(all: readonly TimedPayload[], unpacking: Unpacking):
     contentId,
     isDescription,
     // Where the numbering is unknown, only a fragment 0 is certainly the first.
-    firstFragment: session.own ? firstFragmentOf(session.carriage.format) : (numberingOf(all) ?? 0),
+    firstFragment: numberingOf(all) ?? (session.own ? firstFragmentOf(session.carriage.format) : 0),
     // cuepack sends the end of the text together with the first modifiers, and part of a picture is of no use.
     seemsWhole: (session.own ?? isDescription) ? undefined : lacksOnlyStyles,
     onOpenEnded: (sample) => openEnded.push(sample),
@@ -50,6 +50,7 @@ export function unpackUnits(all: readonly TimedPayload[], unpacking: Unpacking):
   const holesIn = holeCounter(payloads, all);
   return {
     track: { ...track, geometry: flow.geometry ?? track.geometry, cuts: outgrown.map(({ end }) => end) },
+    holesIn,
     doubtful: openEnded.filter((sample) => holesIn(sample) > 0),
   };
 }

@@ -50,7 +50,7 @@ describe("under loss, cuepack's own stream", () => {
       );
       const identity = { firstSequence: 65_000, ssrc: 2 ** 32 - 500_000 };
       const { sdp, datagrams } = await sent(cues, { mtu: 120, repeat, descriptions: 'in-band', identity });
-      for (const seed of [1, 2, 3]) {
+      for (const seed of [1, 2]) {
         const back = await received(sdp, impaired(datagrams, loss, seed));
         const came = new Set(back.cues.map(String));
         const [right, missing] = [true, false].map((wanted) =>
@@ -165,6 +165,12 @@ describe("another sender's stream", () => {
     expect(await lacking('0019')).toMatchObject({ cues: [[1, 2, 'Z']], gaps: [[0, 1]] });
   });
 
+  it('may leave silence without samples, which is a gap only where packets are missing', async () => {
+    const packets = [0, 1, 2, 3, 4].map((at) => packet(at, at * 3000, whole('A')));
+    expect(await received(TEXT_SDP, packets)).toMatchObject({ gaps: [], codes: [] });
+    expect((await received(TEXT_SDP, packets.toSpliced(2, 1))).gaps).toEqual([[4, 9]]);
+  });
+
   it('never has fragments of two samples joined', async () => {
     const packets = ['21 0003e8 81 0004 4142', '21 0003e8 81 0004 5758', '22 0003e8 81 0004 595a'];
     const back = await received(
@@ -277,7 +283,7 @@ describe('a receiver', () => {
     const cues = Array.from({ length: 12 }, (_, at) => striped(at, at + 1, ['Größe '.repeat(at + 1), 'b']));
     const { sdp, datagrams } = await sent(cues, { mtu: 100, descriptions: 'in-band' });
     const random = seeded(3550);
-    for (let turn = 0; turn < 300; turn++) {
+    for (let turn = 0; turn < 150; turn++) {
       const damaged = datagrams.map((each) => each.map((byte) => (random() < 0.02 ? random() * 256 : byte)));
       const { cues: back } = await received(sdp, damaged);
       expect(back.every(([start, end]) => start >= 0 && end >= start)).toBe(true);

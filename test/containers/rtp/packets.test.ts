@@ -15,7 +15,7 @@ const halfBold = (start: number, end: number, plain: string, bold: string): Cue 
 /** The types of a packet's units, by their lengths alone. */
 function types(packet: Buffer): string {
   let found = '';
-  for (let at = 12; at < packet.length; at += 1 + packet.readUInt16BE(at + 1)) found += packet[at]! & 7;
+  for (let at = 12; at < packet.length; at += 1 + packet.readUInt16BE(at + 1)) found += String(packet[at]! & 7);
   return found;
 }
 

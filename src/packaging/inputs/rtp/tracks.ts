@@ -1,4 +1,4 @@
-import { gapsBetween, warnOfGaps, warnOfPackets, type UnpackedFlow } from '../../../containers/rtp/losses.js';
+import { gapsIn, warnOfGaps, warnOfPackets, type UnpackedFlow } from '../../../containers/rtp/losses.js';
 import { placeInTime, type TimedPayload } from '../../../containers/rtp/programme-time.js';
 import type { Reception } from '../../../containers/rtp/receiver.js';
 import { endpointName, type Flow, type Session } from '../../../containers/rtp/session.js';
@@ -22,18 +22,16 @@ export async function receivedTrack(
   flow: Flow,
   diagnostics: Diagnostics,
 ): Promise<ReceivedTrack> {
-  const { session, packets } = reception;
-  const { own } = session;
+  const { session } = reception;
   warnOfPackets(reception, diagnostics);
   const { payloads, anchored } = placeInTime(reception, diagnostics);
   if (payloads.length === 0) {
     const message = `no usable packet of payload type ${session.payloadType} came for ${endpointName(session)}`;
     throw diagnostics.error('rtp-nothing-received', message);
   }
-  const { track, doubtful } = unpack(payloads, session, flow, diagnostics);
-  // Another sender may leave silence without samples, so a gap there means something only where packets were lost.
-  const lossy = own !== undefined || packets.lost + packets.malformed > 0;
-  const gaps = lossy ? gapsBetween(track.samples, anchored ? own?.duration : undefined) : [];
+  const unpacked = unpack(payloads, session, flow, diagnostics);
+  const { track, doubtful } = unpacked;
+  const gaps = gapsIn(unpacked, reception, anchored ? session.own?.duration : undefined);
   warnOfGaps(gaps, doubtful, diagnostics);
   const subtitles = await decodeTrack(track, diagnostics);
   const { language, role = subtitles.role, label } = flow;
@@ -59,6 +57,6 @@ function unpack(
   );
   const isDescription = (data: Uint8Array): boolean => soundTigrEntry(data) !== undefined;
   const unpacking = { session, flow, config: { ...config, descriptions }, diagnostics, contentId, isDescription };
-  const { track, doubtful } = unpackUnits(payloads, unpacking);
-  return { track: asTigrSamples(track, contentId), doubtful };
+  const unpacked = unpackUnits(payloads, unpacking);
+  return { ...unpacked, track: asTigrSamples(unpacked.track, contentId) };
 }
