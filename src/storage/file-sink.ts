@@ -1,4 +1,4 @@
-import { closeSync, constants, mkdirSync, openSync, writeSync } from 'node:fs';
+import { chmodSync, closeSync, constants, mkdirSync, openSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -6,9 +6,7 @@ import type { OutputSink } from '../bytes/sink.js';
 import { CuepackError } from '../model/diagnostics.js';
 import { errorCode, isMissing, readFault, writeFault } from './file-faults.js';
 import { checkKey } from './keys.js';
-import { stageFile, writeStaged } from './staged-file.js';
-
-const WRITE_FLAGS = constants.O_WRONLY | constants.O_CREAT | constants.O_TRUNC | constants.O_NOFOLLOW;
+import { hiddenBeside, stageFile, writeStaged } from './staged-file.js';
 
 export interface FileSinkOptions {
   /** What messages call the folder. Default: its path. */
@@ -75,10 +73,29 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
   };
 }
 
+/** A manifest may point at a file that exists, so that one is replaced whole: a full disk must not leave half of it. */
 function writeNow(file: string, data: Uint8Array): void {
-  const descriptor = openSync(file, WRITE_FLAGS);
+  try {
+    writeNew(file, data);
+    return;
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  }
+  // As for a write in place, a link and a file that may not be written are refused.
+  closeSync(openSync(file, constants.O_WRONLY | constants.O_NOFOLLOW));
+  const hidden = hiddenBeside(file);
+  writeNew(hidden, data);
+  chmodSync(hidden, statSync(file).mode & 0o777);
+  renameSync(hidden, file);
+}
+
+function writeNew(file: string, data: Uint8Array): void {
+  const descriptor = openSync(file, 'wx');
   try {
     for (let done = 0; done < data.length;) done += writeSync(descriptor, data, done);
+  } catch (error) {
+    rmSync(file, { force: true });
+    throw error;
   } finally {
     closeSync(descriptor);
   }

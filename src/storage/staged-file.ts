@@ -3,10 +3,12 @@ import path from 'node:path';
 import type { StagedFile } from '../bytes/sink.js';
 import { writeFault } from './file-faults.js';
 
+export const hiddenBeside = (file: string): string =>
+  path.join(path.dirname(file), `.${process.pid}-${Math.random().toString(36).slice(2)}.part`);
+
 /** Writes beside `file` under a hidden name, and renames on commit. With `durable`, the bytes are on disk by then. */
 export async function stageFile(file: string, name: string, durable = false): Promise<StagedFile> {
-  const unique = `${process.pid}-${Math.random().toString(36).slice(2)}`;
-  const hidden = path.join(path.dirname(file), `.${unique}.part`);
+  const hidden = hiddenBeside(file);
   const fail = (error: unknown): never => {
     throw writeFault(error, name);
   };
