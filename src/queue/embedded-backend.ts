@@ -3,10 +3,11 @@ import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { PGlite } from '@electric-sql/pglite';
+import { type Extension, PGlite } from '@electric-sql/pglite';
 import { createPostgresBackend, type PgPool, type PgQueryable, type PgQueryResult, runMigrations } from 'bullmq';
 import { CuepackError } from '../model/diagnostics.js';
 import type { Backend } from './backend.js';
+import { guardDisk, hasRoom, MEBIBYTES_TO_CREATE, MEBIBYTES_TO_RUN } from './disk-guard.js';
 import { lockFolder } from './folder-lock.js';
 import type { Log } from './log.js';
 import { dropLapsedClaims, LEDGER_TABLES, sqlLedger } from './sql-ledger.js';
@@ -18,33 +19,52 @@ const VACUUM_MILLISECONDS = 5 * 60_000;
  * PGlite in the shape of a node-postgres pool. All "connections" are one session, which is sound because BullMQ opens
  * a transaction only to migrate, and that is done before anything else runs.
  */
-function poolOver(db: PGlite): PgPool {
-  async function query<Row>(sql: string, values: readonly unknown[] = []): Promise<PgQueryResult<Row>> {
+function poolOver(db: PGlite, dataFolder: string): PgPool {
+  async function run<Row>(sql: string, values: readonly unknown[] = []): Promise<PgQueryResult<Row>> {
     // PGlite computes on this thread; without a yield, a chain of queries would starve the sockets.
     await setImmediate();
     const result = values.length > 0 ? await db.query(sql, [...values]) : (await db.exec(sql)).at(-1);
     const rows = (result?.rows ?? []) as Row[];
     return { rows, rowCount: Math.max(result?.affectedRows ?? 0, rows.length) };
   }
+  const query = guardDisk({ query: run }, dataFolder);
+  // Closing writes a checkpoint. Without one, the next start replays the log, as it does after a crash.
+  const end = (): Promise<void> => (hasRoom(dataFolder) ? db.close() : Promise.resolve());
   function connect(): ReturnType<PgPool['connect']> {
     const client = new EventEmitter();
     const release = db.onNotification((channel, payload) => client.emit('notification', { channel, payload }));
     return Promise.resolve(Object.assign(client, { query, release }));
   }
-  return Object.assign(new EventEmitter(), { query, connect, end: () => db.close() });
+  return Object.assign(new EventEmitter(), { query, connect, end });
+}
+
+/** After a panic PGlite would spin for ever on this thread. A new process recovers the database from its log. */
+function exitOnPanic(log: Log): Extension {
+  function onAbort(): never {
+    log.fatal({ code: 'queue-crashed' }, 'the embedded queue has crashed; check its disk, and start cuepack again');
+    process.exit(1);
+  }
+  return {
+    name: 'exit on panic',
+    setup: (_db, options: object) => Promise.resolve({ emscriptenOpts: { ...options, onAbort } }),
+  };
 }
 
 async function openDatabase(dataFolder: string, log: Log): Promise<PgPool> {
   const folder = path.join(dataFolder, 'queue');
   // A database whose creation was cut short holds no job and cannot be opened, so it is made anew.
   const unfinished = path.join(dataFolder, 'queue.creating');
-  if (existsSync(unfinished) || !existsSync(folder)) {
+  const isNew = existsSync(unfinished) || !existsSync(folder);
+  const needed = isNew ? MEBIBYTES_TO_CREATE : MEBIBYTES_TO_RUN;
+  if (!hasRoom(dataFolder, needed)) throw new Error(`its disk has less than ${needed} MiB free`);
+  if (isNew) {
     log.info({ folder }, 'creating the embedded queue, which takes some seconds');
     await writeFile(unfinished, '');
     await rm(folder, { recursive: true, force: true });
   }
   // BullMQ expects 64-bit integers as strings, as node-postgres gives them.
-  const pool = poolOver(await PGlite.create(folder, { parsers: { [INT8]: String } }));
+  const options = { parsers: { [INT8]: String }, extensions: { exitOnPanic: exitOnPanic(log) } };
+  const pool = poolOver(await PGlite.create(folder, options), dataFolder);
   await runMigrations(pool, 'bullmq');
   await pool.query(`${LEDGER_TABLES} SET search_path = bullmq`);
   await rm(unfinished, { force: true });
