@@ -1,11 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
-import { afterAll, expect, it } from 'vitest';
+import { afterAll, expect, it, onTestFinished, vi } from 'vitest';
 import { parseJob } from '../../src/packaging/job.js';
 import { QUEUES } from '../../src/queue/job-board.js';
+import { SILENCE_MILLISECONDS } from '../../src/queue/redis-backend.js';
 import { Service } from '../../src/queue/service.js';
 import { readSettings } from '../../src/queue/settings.js';
 import { startTicketWorker } from '../../workers/ticket-worker.js';
+import { startLink } from '../support/link.js';
 import { describeNeeding } from '../support/needs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { Cuepack, type Environment, freePort, killAll, startRedis, until } from '../support/service.js';
@@ -82,6 +84,20 @@ describeNeeding(['redis-server', 'redis-cli', 'openssl'], 'the Redis back end', 
     await withQueue({ REDIS_URL: `redis+cluster://127.0.0.1:${a!.port},127.0.0.1:${b!.port}` }, (roundTrip) =>
       roundTrip(),
     );
+  });
+
+  it('replaces a connection that has fallen silent, and sends again what it owed', async () => {
+    const link = await startLink((await startRedis(scratchFolder())).port);
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], shouldAdvanceTime: true });
+    onTestFinished(() => void vi.useRealTimers());
+    await withQueue({ REDIS_URL: `redis://127.0.0.1:${link.port}` }, async (roundTrip) => {
+      await roundTrip();
+      link.strand();
+      const trip = roundTrip();
+      await vi.advanceTimersByTimeAsync(SILENCE_MILLISECONDS);
+      await trip;
+    });
+    await link.stop();
   });
 
   it('starts before Redis does, reports a wrong eviction policy, and never logs the password', async () => {

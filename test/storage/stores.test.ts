@@ -3,10 +3,12 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { S3ServiceException } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { readWhole } from '../../src/bytes/source.js';
 import { openStore } from '../../src/storage/open-store.js';
 import { TRUSTED } from '../../src/storage/policy.js';
+import { callS3 } from '../../src/storage/s3-client.js';
 import { createSources } from '../../src/storage/sources.js';
 import type { Store } from '../../src/storage/store.js';
 import { startS3, type S3Server } from '../support/s3.js';
@@ -124,6 +126,16 @@ describe('S3', () => {
       code: 'write-failed',
       input: 's3://absent-bucket/1.m4s',
     });
+  });
+
+  it.each([
+    ['NoSuchUpload', 404, true],
+    ['ExpiredToken', 400, true],
+    ['AccessDenied', 403, false],
+  ])('knows whether %s (%i) may pass: %s', async (name, httpStatusCode, retryable) => {
+    const refusal = new S3ServiceException({ name, $fault: 'client', $metadata: { httpStatusCode } });
+    const writing = callS3('write', { kind: 's3', bucket: 'bucket', key: 'a' }, () => Promise.reject(refusal));
+    await expect(writing).rejects.toMatchObject({ retryable, input: 's3://bucket/a' });
   });
 
   // The test server has no conditional writes, so this one object is served by hand.

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import type { Redis } from 'ioredis';
+import { afterEach, beforeEach, expect, it } from 'vitest';
 import { parseJob } from '../../src/packaging/job.js';
 import { idBoundary, newId } from '../../src/queue/ids.js';
 import type { JobRecord } from '../../src/queue/job-record.js';
@@ -17,16 +18,17 @@ const oldId = (): string => idBoundary(LONG_AGO) + newId().slice(13);
 const summary = { outputs: [], htd: { pass: true, violations: 0 }, warnings: 0 };
 
 describeNeeding(['redis-server'], 'the sweep', () => {
-  const storage = scratchFolder();
+  let storage: string;
   let service: Service;
 
-  beforeAll(async () => {
+  beforeEach(async () => {
+    storage = scratchFolder();
     const { url } = await startRedis(scratchFolder());
     const environment = { CUEPACK_STORAGE: storage, CUEPACK_SWEEP_SECONDS: '0.02', CUEPACK_LOG_LEVEL: 'silent' };
     service = await Service.open(readSettings({ REDIS_URL: url, ...environment }));
   });
 
-  afterAll(async () => {
+  afterEach(async () => {
     await service.close();
     await killAll();
   });
@@ -77,5 +79,15 @@ describeNeeding(['redis-server'], 'the sweep', () => {
     expect(records.map(({ id }) => id).sort()).toEqual([recent, owing, waiting].sort());
     await expect(service.board.find(newer)).rejects.toMatchObject({ code: 'record-unreadable' });
     expect([await service.board.countTickets('jobs'), await service.board.countTickets('webhooks')]).toEqual([1, 1]);
+  });
+
+  it('makes room in a Redis that is full', async () => {
+    await job({ finishedAt: LONG_AGO });
+    await (service.backend.options.connection as Redis).config('SET', 'maxmemory', '1');
+    await expect(job({})).rejects.toThrow('OOM');
+    const sweeping = keepSweeping(service);
+    await until('the job to expire', async () => (await service.board.count('succeeded')) === 0);
+    service.beginStopping();
+    await sweeping;
   });
 });
