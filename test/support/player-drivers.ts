@@ -6,6 +6,7 @@ interface ShakaPlayer {
   setVideoContainer(container: unknown): void;
   addEventListener(type: 'error', listener: (event: { detail: { code: number; data: unknown } }) => void): void;
   configure(name: string, value: unknown): void;
+  getNetworkingEngine(): { registerRequestFilter(filter: (type: number, request: { uris: string[] }) => void): void };
   getBufferedInfo(): { text: { end: number }[] };
   load(url: string): Promise<void>;
   getTextTracks(): { language: string; label: string | null }[];
@@ -45,16 +46,19 @@ export const PLAYERS = {
     async start(url) {
       const player = new shaka.Player();
       player.addEventListener('error', ({ detail }) => stage.errors.push(`${detail.code} ${String(detail.data)}`));
-      player.configure('streaming.bufferingGoal', 60);
-      // It learns an HLS title's clock from the video that it buffers while text is on, and these titles buffer at once.
-      if (url.endsWith('.m3u8')) player.configure('preferredText', [{ language: 'en' }]);
+      // A seek or a change of track aborts a prefetched init segment, which is then never fetched again.
+      player.configure('streaming.segmentPrefetchLimit', 0);
+      // It learns an HLS period's clock from video that arrives while text is on, so the video waits for the text.
+      player.configure('streaming.bufferingGoal', url.endsWith('.m3u8') ? 1 : 60);
+      player.getNetworkingEngine().registerRequestFilter((_, { uris }) => {
+        if (/\/text\/.*\.(?:vtt|m4s|mp4)$/.test(uris[0] ?? '')) player.configure('streaming.bufferingGoal', 60);
+      });
       player.setVideoContainer(stage.frame);
       await player.attach(stage.video);
       await player.load(url).catch((error: unknown) => Promise.reject(new Error(JSON.stringify(error))));
       return {
         menu: () => player.getTextTracks().map(({ language, label }) => ({ language, label: label ?? '' })),
         select: (index) => player.selectTextTrack(player.getTextTracks()[index]),
-        // A seek while text is on its way can leave Shaka Player without that text.
         isReady: () => (player.getBufferedInfo().text.at(-1)?.end ?? 0) > stage.video.duration - 0.5,
       };
     },

@@ -69,7 +69,6 @@ export const PAGE = `<!doctype html>
   #frame { position: relative; width: 640px; height: 360px }
   video, #overlay, .shaka-text-container { position: absolute; inset: 0; width: 100%; height: 100% }
   .shaka-text-container { font-size: 20px; color: white }
-  .shaka-text-container span { background: black }
 </style>
 <div id="frame"><video id="video" muted></video><div id="overlay"></div></div>`;
 

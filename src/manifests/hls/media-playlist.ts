@@ -58,6 +58,8 @@ export const OWN_COMMENT = '## Written by cuepack';
 export const FILLER_COMMENT = '## Not programme time';
 
 const LONGEST = fromSeconds(LIMITS.programmeHours * 3600);
+/** Each may cost a request, and a pass over a track's cues. */
+const MOST_PERIODS = 10_000;
 
 export const findTag = ({ lines }: Playlist, name: string): Line | undefined => lines.find(({ tag }) => tag === name);
 
@@ -166,6 +168,9 @@ class SegmentReader {
     this.pending = {};
     if (segments.push(segment) > LIMITS.segmentsPerTrack) {
       throw new CuepackError('limit-segments', `the limit is ${LIMITS.segmentsPerTrack} segments in a playlist`, place);
+    }
+    if (this.periods.length > MOST_PERIODS) {
+      throw new CuepackError('limit-segments', `the limit is ${MOST_PERIODS} discontinuities in a playlist`, place);
     }
     if ((this.duration = add(this.duration, duration)) > LONGEST) {
       throw new CuepackError(

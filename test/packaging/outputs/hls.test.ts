@@ -50,13 +50,13 @@ describe('a new HLS title', () => {
     expect(codes).toEqual(['hls-cue-id-changed']);
   });
 
-  it('has the styles and regions in every segment', async () => {
+  it('has the styles and regions in every segment, and each note once', async () => {
     const blocks = 'STYLE\n::cue { color: lime }\n\nREGION\nid:r\nwidth:40%\n\n';
-    const source = fileWith('a.en.vtt', `WEBVTT\n\n${blocks}00:05.000 --> 00:06.000 region:r\nx\n`);
+    const source = fileWith('a.en.vtt', `WEBVTT\n\n${blocks}00:05.000 --> 00:06.000 region:r\nx\n\nNOTE end\n`);
     const { segments } = await packageHls(undefined, { inputs: [{ source }] });
     expect(segments.map(String)).toEqual([
       HEADER + blocks,
-      `${HEADER}${blocks}1\n00:00:05.000 --> 00:00:06.000 region:r\nx\n\n`,
+      `${HEADER}${blocks}1\n00:00:05.000 --> 00:00:06.000 region:r\nx\n\nNOTE end\n\n`,
     ]);
   });
 

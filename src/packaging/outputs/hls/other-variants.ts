@@ -2,9 +2,9 @@ import type { ByteSource } from '../../../bytes/source.js';
 import { clockDifference, TS_CLOCK } from '../../../containers/ts/clock.js';
 import { hasVideo, mediaVariants, type Master } from '../../../manifests/hls/master.js';
 import { followPlaylist, type MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
-import { CLOCK_TOLERANCE, isReadable, unlessFaulty } from '../../../manifests/hls/period-clock.js';
+import { CLOCK_TOLERANCE, isReadable } from '../../../manifests/hls/period-clock.js';
 import { TimestampReader } from '../../../manifests/hls/timestamps.js';
-import type { Diagnostics } from '../../../model/diagnostics.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { toTicks } from '../../../model/time.js';
 import type { TitleRun } from './title-runs.js';
 
@@ -22,20 +22,20 @@ export async function warnOfOtherClocks(
     others.slice(0, MOST_COMPARED).map((variant) => [variant.uri, variant]),
   ).values()) {
     const place = { line: line.number };
-    const comparing = followPlaylist(manifest, master, uri).then((other) => differenceFrom(video, first, other));
-    const difference = await unlessFaulty(comparing, ({ input = 'its playlist', message }) =>
-      diagnostics.warn(
-        'hls-variant-unread',
-        `the variant is taken to share the first one's clock; ${input}: ${message}`,
-        place,
-      ),
-    );
-    if (difference !== undefined)
+    try {
+      const difference = await differenceFrom(video, first, await followPlaylist(manifest, master, uri));
+      if (difference === undefined) continue;
       diagnostics.warn(
         'hls-variants-differ',
         `${difference}, so the text will be wrong while this variant plays`,
         place,
       );
+    } catch (error) {
+      // Even a fault that may pass, since a master may list a spare server that is down.
+      if (!(error instanceof CuepackError)) throw error;
+      const message = `the variant is taken to share the first one's clock; ${error.input ?? 'its playlist'}: ${error.message}`;
+      diagnostics.warn('hls-variant-unread', message, place);
+    }
   }
 }
 

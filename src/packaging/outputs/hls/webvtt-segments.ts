@@ -1,5 +1,5 @@
 import { TS_CLOCK, wrapClock } from '../../../containers/ts/clock.js';
-import type { TimestampMap } from '../../../formats/webvtt/document.js';
+import { webVttDocumentOf, type TimestampMap } from '../../../formats/webvtt/document.js';
 import { writeWebVttCue, writeWebVttHeader } from '../../../formats/webvtt/write.js';
 import type { ListedRun, ListedSegment } from '../../../manifests/hls/write.js';
 import type { Cue } from '../../../model/cue.js';
@@ -41,6 +41,7 @@ export async function writeWebVttSegments({
   prepared.warnOfLosses('webvtt');
   const cut = layout === 'single-file' || layout === 'sidecar' ? runs.map(inOnePiece) : runs;
   const total = cut.reduce((sum, run) => sum + run.listed.length, 0);
+  const closingNotes = webVttDocumentOf(prepared.track)?.closingNotes ?? [];
   const blocksIn = blockMaker(prepared);
   const measured: MeasuredSegment[] = [];
   const listedRuns: ListedRun[] = [];
@@ -49,6 +50,7 @@ export async function writeWebVttSegments({
     const headerAt = headerMaker(run, (map) => writeWebVttHeader(prepared.track, map));
     for (const { start, end, cues } of cuesBySegment(blocksIn(run), run.plan)) {
       const blocks = cues.flatMap((block) => [...(block.start >= start ? block.notes : []), block.text]);
+      if (measured.length === total - 1) for (const note of closingNotes) blocks.push(note);
       // The empty line ends the header, also where no cue follows.
       const data = Buffer.from([headerAt(start), ...blocks].join('\n\n') + '\n\n');
       const reference = cut !== runs && total === 1 ? 'track.vtt' : `${measured.length + 1}.vtt`;
