@@ -22,6 +22,7 @@ const RULES = {
   'ts-text-undescribed': ['warning', 'ISO/IEC 13818-1, 2.6.40'],
   'ts-text-unreadable': ['error', 'ISO/IEC 14496-17, 5.3 and 6.1'],
   'ts-text-untimed': ['error', 'ISO/IEC 14496-17, 5.1'],
+  'ts-after-programme': ['warning', 'ISO/IEC 13818-1, 2.4.3.7'],
   'ts-teletext-late': ['error', 'ETSI EN 300 472, 5'],
 } as const satisfies Record<string, readonly [Finding['severity'], string]>;
 

@@ -4,6 +4,7 @@ import { pidName } from '../../containers/ts/packet.js';
 import { programmeTime, type TsProgramme } from '../../containers/ts/programme.js';
 import { TELETEXT_LATE } from '../../containers/ts/teletext-window.js';
 import { flicks, toMillis } from '../../model/time.js';
+import { checkWithinProgramme } from './after-programme.js';
 import type { TsFindings } from './findings.js';
 
 /** A teletext PES has to be there when its lines are due. */
@@ -14,6 +15,7 @@ export function checkTeletextTiming(
 ): void {
   if (pts === undefined || !programme.arrivals.known) return;
   const time = programmeTime(programme, pts, offset);
+  checkWithinProgramme(pid, { time, offset }, programme, findings);
   const late = flicks(arrivalOf(programme, parts.at(-1)?.offset ?? offset) - time);
   if (late <= TELETEXT_LATE) return;
   findings.add('ts-teletext-late', `${pidName(pid)}: a teletext PES arrives ${toMillis(late)} ms after its PTS`, {

@@ -69,7 +69,7 @@ export class SectionAssembler {
     const fresh = !this.open && startsUnit(data, at);
     if (fresh && whole?.payload.compare(data, payloadStart(data, at), at + PACKET_BYTES) === 0) return whole.sections;
     const sections = this.cut(data, at);
-    if (fresh && !this.open) this.whole = { payload: Buffer.from(payloadOf(data, at)), sections };
+    if (fresh && this.partial === undefined) this.whole = { payload: Buffer.from(payloadOf(data, at)), sections };
     return sections;
   }
 

@@ -1,5 +1,6 @@
 import { runHtdOnArrivals } from '../../checks/htd/arrivals.js';
 import { streamFindings } from '../../checks/htd/stream-faults.js';
+import { checkWithinProgramme } from '../../checks/ts/after-programme.js';
 import { TsFindings } from '../../checks/ts/findings.js';
 import { checkTeletextTiming } from '../../checks/ts/teletext-timing.js';
 import { checkTransport } from '../../checks/ts/transport.js';
@@ -38,6 +39,7 @@ export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
   const textFindings: Finding[][] = [];
   const checked: TrackToCheck[] = [];
   for (const track of tracks) {
+    for (const unit of track.units) checkWithinProgramme(track.stream.pid, unit, track.programme, findings);
     const config = readableConfig(track, findings);
     if (!config) continue;
     textFindings.push(streamFindings(config, track.units, track.select));

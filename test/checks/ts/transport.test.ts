@@ -92,6 +92,7 @@ describe('the checks of a transport stream', () => {
   });
 
   it.each([
+    ['ts-after-programme', teletext(-3600)],
     ['ts-cut-packet', [...sound, sound[0]!.subarray(0, 100)]],
     [
       'ts-pid-missing',

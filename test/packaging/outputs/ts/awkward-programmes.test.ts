@@ -177,6 +177,13 @@ describe.each(RATES)('the clock of a programme of %s rate', (_, after) => {
   });
 });
 
+it('has a check for text that is stamped for after the last frame', async () => {
+  const { bytes } = await into(built().bytes, {}, [[3, 3.5, 'Unseen']]);
+  const firstSecond = packetsOf(bytes).filter(({ pid }, index) => pid !== VIDEO_PID || index < 50);
+  const file = saved('cut.ts', Buffer.concat(firstSecond.map((packet) => packet.bytes)));
+  expect(await findingsIn(file)).toContain('ts-after-programme');
+});
+
 describe('room for the text', () => {
   it('is taken ahead of a stretch with no null packets', async () => {
     const after = (out: Builder, frame: number): Builder => (frame < 10 || frame > 95 ? out.nulls(4) : out);
