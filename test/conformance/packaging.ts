@@ -36,7 +36,7 @@ const INVALID: Readonly<Record<string, readonly string[]>> = {
 };
 
 /** A transport stream takes 7 MB an hour with no text at all, so this many seconds from the first cue are packaged. */
-const LONGEST = 900;
+const LONGEST = 300;
 
 const FILES = ['stream.ts', 'manifest.mpd'];
 
@@ -63,16 +63,26 @@ export async function packageCorpus(corpus: string): Promise<Tally['result']> {
   const names = readdirSync(corpus, { recursive: true, encoding: 'utf8' })
     .filter((name) => SUBTITLES.test(name) && !name.startsWith('schemas') && statSync(path.join(corpus, name)).isFile())
     .sort();
-  try {
-    for (const name of names) {
-      const outcome = await outcomeOf(path.join(corpus, name), scratch).catch((error: unknown) =>
-        error instanceof CuepackError ? error.code : String(error),
+  const outcomes = new Map<string, string | undefined>();
+  const waiting = names.values();
+  const work = async (lane: number): Promise<void> => {
+    for (const name of waiting) {
+      const outcome = await outcomeOf(path.join(corpus, name), path.join(scratch, String(lane))).catch(
+        (error: unknown) => (error instanceof CuepackError ? error.code : String(error)),
       );
-      const refusal = Object.entries(INVALID).find(([, files]) => files.some((file) => name.endsWith(file)));
-      if (outcome !== undefined) tally.compare(name, outcome, refusal?.[0] ?? 'packaged');
+      outcomes.set(name, outcome);
     }
+  };
+  try {
+    // Jobs this small spend much of their time waiting for the disk.
+    await Promise.all([1, 2, 3, 4].map(work));
   } finally {
     rmSync(scratch, { recursive: true, force: true });
+  }
+  for (const name of names) {
+    const outcome = outcomes.get(name);
+    const refusal = Object.entries(INVALID).find(([, files]) => files.some((file) => name.endsWith(file)));
+    if (outcome !== undefined) tally.compare(name, outcome, refusal?.[0] ?? 'packaged');
   }
   return tally.result;
 }

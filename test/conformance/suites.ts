@@ -1,6 +1,7 @@
 import type { Tally } from '../support/tally.js';
 import { captionConformance } from './captions.js';
 import { attachToCorpus, readCorpusManifests } from './dash.js';
+import { attachToPlaylists, readCorpusPlaylists } from './hls.js';
 import { mp4Conformance } from './mp4.js';
 import { packageCorpus } from './packaging.js';
 import { stlConformance, stlConversionConformance } from './stl.js';
@@ -93,6 +94,16 @@ export const SUITES: readonly Suite[] = [
   { title: 'MP4 files read', reference: "mp4box's samples", run: mp4Conformance },
   { title: 'DASH manifests read', reference: "Their source text, or ExoPlayer's playback", run: readCorpusManifests },
   { title: 'DASH manifests attached to', reference: 'Their own bytes; a live one is refused', run: attachToCorpus },
+  {
+    title: 'HLS playlists read',
+    reference: 'Their source text, or a record of their playback',
+    run: readCorpusPlaylists,
+  },
+  {
+    title: 'HLS playlists attached to',
+    reference: 'Their own bytes; a media playlist is refused',
+    run: attachToPlaylists,
+  },
   {
     title: 'SRT, WebVTT and text TTML packaged',
     reference: 'Three codecs and a transport stream, or the refusal of an invalid file',
