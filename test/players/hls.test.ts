@@ -24,7 +24,6 @@ describeNeeding(['chromium', 'ffmpeg'], 'HLS in real players', () => {
   const master = (title: string): string => at(title, 'master.m3u8');
   const inputs = twoLanguages();
   let cinema: Cinema;
-  let advert: string;
   let jobs = 0;
 
   beforeAll(async () => {
@@ -32,12 +31,12 @@ describeNeeding(['chromium', 'ffmpeg'], 'HLS in real players', () => {
     ffmpegTitle(programme, at('broadcast'), '-output_ts_offset 600 programme.ts');
     ffmpegHls(programme, at('ts'));
     ffmpegHls(programme, at('fmp4'), '-hls_segment_type fmp4');
-    ffmpegHls(programme, at('late'), '-output_ts_offset 600 -hls_flags single_file');
+    ffmpegHls(programme, at('late'), '-output_ts_offset 600');
     ffmpegHls(programme, at('spot'), '-output_ts_offset 90');
     ffmpegHls(programme, at('wrap'), `-output_ts_offset ${(WRAP_SECONDS - 6.4).toFixed(3)}`);
     shakaHls(programme, at('shaka-ts'), inTsSegments);
     shakaHls(at('broadcast', 'programme.ts'), at('shaka-mp4'), inOneFile);
-    advert = withAdvert(master('ts'), master('spot'));
+    for (const title of ['ts', 'late']) withAdvert(master(title), master('spot'));
     cinema = await Cinema.open(root);
   });
   afterAll(() => cinema.close());
@@ -63,6 +62,8 @@ describeNeeding(['chromium', 'ffmpeg'], 'HLS in real players', () => {
 
     describe.each(['webvtt', 'stpp'] as const)('%s', (codec) => {
       const codecs = [codec];
+      // hls.js loses stpp where a period's timestamps are behind the playlist's time, which cuepack warns of.
+      const advert = at(player === 'hls.js' && codec === 'stpp' ? 'late' : 'ts', 'with-advert.m3u8');
 
       it("shows cues, gaps and a second language on FFmpeg's transport streams, and plays to the end", () =>
         watch(packaged({ codecs, attach: master('ts') }), async (viewer) =>

@@ -23,9 +23,9 @@ export const inTsSegments = (stream: string): string => `segment_template=${stre
 
 /**
  * Puts the first segment of the title in `advert`, which must lie beside it, after the third segment of one of FFmpeg's.
- * Gives a master for the result.
+ * The result's master is `with-advert.m3u8`.
  */
-export function withAdvert(master: string, advert: string): string {
+export function withAdvert(master: string, advert: string): void {
   const read = (of: string): string => readFileSync(path.join(of, '../video.m3u8'), 'utf8');
   const mapOf = (playlist: string): string => /^#EXT-X-MAP.*\n/m.exec(playlist)?.[0] ?? '';
   const segmentsOf = (playlist: string): string[] => playlist.match(/^#EXTINF.*\n.*\n/gm) ?? [];
@@ -37,7 +37,8 @@ export function withAdvert(master: string, advert: string): string {
   const third = segmentsOf(main)[2]!;
   const spliced = `${third}#EXT-X-CUE-OUT:2.002\n#EXT-X-DISCONTINUITY\n${spot}#EXT-X-CUE-IN\n#EXT-X-DISCONTINUITY\n${mapOf(main)}`;
   writeFileSync(path.join(master, '../break.m3u8'), main.replace(third, spliced));
-  const result = path.join(master, '../with-advert.m3u8');
-  writeFileSync(result, readFileSync(master, 'utf8').replace('video.m3u8', 'break.m3u8'));
-  return result;
+  writeFileSync(
+    path.join(master, '../with-advert.m3u8'),
+    readFileSync(master, 'utf8').replace('video.m3u8', 'break.m3u8'),
+  );
 }

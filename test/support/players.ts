@@ -68,6 +68,8 @@ export class Cinema {
 
 /** What a person in front of the player can do and see. Times are the video element's, in seconds. */
 export class Viewer {
+  private lastSeen = 0;
+
   constructor(readonly page: Page) {}
 
   menu(): Promise<MenuItem[]> {
@@ -83,14 +85,24 @@ export class Viewer {
 
   /**
    * Seeks, and waits for the picture at `time` with exactly `text` over it. Look at a cue before looking at a gap.
-   * The seek is repeated, since a paused dash.js hands the browser only the cues that it had at the last one.
+   * The seek is repeated, since a paused dash.js hands the browser only the cues that it had at the last one. It can also
+   * miss the end of a cue that came late, so text that lingers is left once more, from where it was seen.
    */
   async sees(time: number, text: string): Promise<void> {
     const look = (): Promise<object> =>
       this.page.evaluate(
-        async ([to, wanted]) => {
+        async ([to, wanted, from]) => {
           const { video, errors } = stage;
           const isSettled = (): boolean => !video.seeking && video.readyState >= 2;
+          if (
+            isSettled() &&
+            Math.abs(video.currentTime - to) < 0.01 &&
+            stage.text() !== wanted &&
+            stage.text() !== ''
+          ) {
+            video.currentTime = from;
+            await new Promise((resolve) => setTimeout(resolve, 200));
+          }
           if (isSettled() || Math.abs(video.currentTime - to) > 0.01) video.currentTime = to;
           for (let tries = 0; tries < 20; tries++) {
             await new Promise((resolve) => setTimeout(resolve, 15));
@@ -98,9 +110,10 @@ export class Viewer {
           }
           return { time: video.currentTime, settled: isSettled(), text: stage.text(), errors };
         },
-        [time, text] as const,
+        [time, text, this.lastSeen] as const,
       );
     await expect.poll(look, POLL).toEqual({ time: expect.closeTo(time, 2) as number, settled: true, text, errors: [] });
+    this.lastSeen = time;
   }
 
   /** Plays until `time` or the end, and gives each text that was on screen before `time`, in order. */

@@ -183,7 +183,7 @@ describe('a master playlist as an input', () => {
         for (const result of results)
           if (result.status === 'rejected' && !(result.reason instanceof CuepackError)) throw result.reason;
       });
-      await fc.assert(survives, { seed: 1, numRuns: Number(process.env.RUNS ?? 20) });
+      await fc.assert(survives, { seed: 1, numRuns: 20 });
     },
   );
 });

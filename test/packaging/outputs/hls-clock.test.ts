@@ -95,7 +95,8 @@ describe("text on an HLS title's clock", () => {
 
   it("puts stpp samples and documents on each period's clock", async () => {
     const title = hlsTitle(WITH_ADVERT);
-    const { segments } = await packageHls(title, { skipPeriods: ['#2'], codecs: ['stpp'] });
+    const { segments, codes } = await packageHls(title, { skipPeriods: ['#2'], codecs: ['stpp'] });
+    expect(codes).toEqual(['hls-stpp-player']);
     const init = readFileSync(path.join(title, '../text/de/stpp-master/period-1/init.mp4'));
     expect(
       segments.map((segment) => Math.round(90_000 * readWithMp4box(init, segment).tracks[0]!.samples[0]!.start)),

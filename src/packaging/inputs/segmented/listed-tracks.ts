@@ -50,6 +50,8 @@ function trackMeant(tracks: readonly ListedTrack[], select: string | undefined):
 /** Cues in programme time, with what the manifest says of their track and of the programme's `end`. */
 export const asListed = (subtitles: Subtitles, track: ListedTrack, end: Flicks): Subtitles => ({
   ...subtitles,
+  // A cue's line is one of its segment's, and a message would give it as the manifest's.
+  cues: subtitles.cues.map((cue) => ({ ...cue, sourceLine: undefined })),
   programmeStart: ZERO,
   language: track.language === 'und' ? (subtitles.language ?? 'und') : (track.language ?? subtitles.language),
   role: track.role ?? subtitles.role,

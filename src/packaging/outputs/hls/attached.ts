@@ -11,7 +11,7 @@ import { readPlaylist } from '../../../manifests/hls/lines.js';
 import { isMaster, mediaVariants, readMaster, type Master } from '../../../manifests/hls/master.js';
 import { followPlaylist, readMediaPlaylist, type MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
 import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
-import { fromTicks, toSeconds, ZERO } from '../../../model/time.js';
+import { add, fromTicks, toSeconds, ZERO } from '../../../model/time.js';
 import { planEnd } from '../../plan.js';
 import type { HlsCodec, HlsOptions } from '../hls-options.js';
 import { latestManifest, type ManifestKind } from '../latest-manifest.js';
@@ -48,7 +48,7 @@ export async function openAttached(location: string, options: HlsOptions, settin
   const { place, read, runs, plan, video, diagnostics } = title;
   const content = runs.filter(({ filler }) => !filler);
   const originPts = content[0]?.timestamp ?? 0;
-  if (codec === 'stpp') warnOfWrap(content, diagnostics);
+  if (codec === 'stpp') warnOfStppClocks(runs, diagnostics);
   const warn = (code: string, message: string): void => diagnostics.once(code, message);
   return {
     // The text covers the whole title, whatever the job's duration: a player may end playback where a track ends.
@@ -135,13 +135,24 @@ function folderSuffix(fileName: string, codec: HlsCodec): string {
   return `-${/^([a-z][a-z\d_-]{0,39})\.m3u8$/.exec(fileName)?.[1] ?? shortHash(fileName)}`;
 }
 
-function warnOfWrap(runs: readonly TitleRun[], diagnostics: Diagnostics): void {
-  const wraps = ({ stretch: { format, timestamp, ends } }: TitleRun): boolean =>
-    format !== 'mp4' && wrapClock(timestamp + (ends.at(-1) ?? 0)) < wrapClock(timestamp);
-  if (!runs.some(wraps)) return;
-  const message =
-    "the video's 33-bit clock wraps, and an MP4 track's cannot, so players may lose the text from there; webvtt follows the wrap";
-  diagnostics.warn('hls-stpp-wrap', message);
+/** What goes wrong where stpp's clock, which never wraps, meets a transport stream's. */
+function warnOfStppClocks(runs: readonly TitleRun[], diagnostics: Diagnostics): void {
+  let listedStart = ZERO;
+  for (const { filler, listed, stretch } of runs) {
+    const { format, timestamp, ends } = stretch;
+    const wraps = !filler && format !== 'mp4';
+    if (wraps && wrapClock(timestamp + (ends.at(-1) ?? 0)) < wrapClock(timestamp)) {
+      const message =
+        "the video's 33-bit clock wraps, and an MP4 track's cannot, so players may lose the text from there; webvtt follows the wrap";
+      diagnostics.once('hls-stpp-wrap', message);
+    }
+    if (wraps && fromTicks(timestamp, TS_CLOCK) < listedStart) {
+      const message =
+        "hls.js loses stpp in a period whose timestamps are behind the playlist's time; webvtt has no such fault";
+      diagnostics.once('hls-stpp-player', message);
+    }
+    listedStart = listed.reduce((sum, { duration }) => add(sum, duration), listedStart);
+  }
 }
 
 /** Which stretch of the programme a period shows, and on what clock. */
