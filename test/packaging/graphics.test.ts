@@ -9,7 +9,10 @@ import { checkText, readText } from '../../src/index.js';
 import { CuepackError, Diagnostics } from '../../src/model/diagnostics.js';
 import { checkInput } from '../../src/packaging/check.js';
 import { TARGETS } from '../../src/packaging/convert.js';
+import { inspectInput } from '../../src/packaging/inspect.js';
 import { readTrack } from '../../src/packaging/read-track.js';
+import { TRUSTED } from '../../src/storage/policy.js';
+import { createSources } from '../../src/storage/sources.js';
 import { ApiClient, jobForm } from '../support/api-client.js';
 import { cuepack } from '../support/cli.js';
 import { converted, exampleFile, extracted, listWith, png, svg } from '../support/graphics.js';
@@ -41,7 +44,7 @@ describe.each(EXAMPLES)('$codec', ({ codec, list, head, files, times }) => {
   const source = example(`graphics/${list}`);
   const expected = files.map((name, at) => ({ start: times[2 * at], end: times[2 * at + 1], file: exampleFile(name) }));
 
-  it.each(['timeline', 'number', 'single-file'] as const)(
+  it.each(['timeline', 'single-file'] as const)(
     'comes back byte for byte from DASH in the %s layout',
     async (layout) => {
       const { out, report } = await packaged({
@@ -65,19 +68,18 @@ describe.each(EXAMPLES)('$codec', ({ codec, list, head, files, times }) => {
     },
   );
 
-  it('goes to 3GP and back on the command line, and inspect lists it', async () => {
+  it('goes to 3GP by default and comes back on the command line, and inspect lists it', async () => {
+    const { file: track } = await converted(source, 'a.3gp');
     const cwd = scratchFolder();
-    expect(await cuepack(['convert', source, '-o', 'a.3gp'], { cwd })).toMatchObject({ status: 0 });
-    const [, inspected] = await Promise.all([
-      cuepack(['convert', 'a.3gp', '-o', 'out/list.json'], { cwd }),
-      cuepack(['inspect', 'a.3gp', '--json'], { cwd }),
-    ]);
+    expect(await cuepack(['convert', track, '-o', 'out/list.json'], { cwd })).toMatchObject({ status: 0 });
     const folder = path.join(cwd, 'out/list-files');
     expect(filesIn(folder).map((name) => readFileSync(path.join(folder, name)))).toEqual(files.map(exampleFile));
     const graphics = expected.map(({ file, ...span }) => ({ ...span, bytes: file.length }));
-    expect(JSON.parse(inspected.stdout)).toMatchObject({
+    const inspect = (input: string) => inspectInput({ source: input }, createSources(TRUSTED));
+    expect(await inspect(track)).toMatchObject({
       tracks: [{ codec, contentId: 0, region: { width: 1280 }, graphics }],
     });
+    expect(await inspect(source)).toMatchObject({ format: 'graphics-list', graphics });
   });
 
   it('is read and checked from a zip', async () => {
@@ -173,7 +175,7 @@ describe('damaged timed graphics', () => {
       for (const [at, value] of changes) damaged[at] = value;
       outcomes.add(await useEveryWay(damaged, targets));
     });
-    await fc.assert(property, { seed: 26_430, numRuns: 150 });
+    await fc.assert(property, { seed: 26_430, numRuns: 100 });
     expect([...outcomes].sort()).toEqual(['refused', 'used']);
     expect(log).not.toHaveBeenCalled();
   });

@@ -25,7 +25,7 @@ describe('writing dims', () => {
     const entry = '00000026 64696d73 000000000000 0001 00000016 64696d43 00000000 05 05 05 5554462d3800 00';
     expect(hex(data)).toContain(hex(fromHex(entry)));
     const { file, tracks } = readWithMp4box(data);
-    expect([file.getBox('hdlr').handler, file.getBox('vmhd').type]).toEqual(['sdsm', 'vmhd']);
+    expect([file.getBox('hdlr')?.handler, file.getBox('vmhd')?.type]).toEqual(['sdsm', 'vmhd']);
     expect(tracks[0]?.samples).toEqual([
       { start: 0, end: 1, description: 0, data: join(fromHex('004b 13'), EMPTY) },
       { start: 1, end: 6, description: 0, data: unit(0x13, SCENE) },
