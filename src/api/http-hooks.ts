@@ -49,7 +49,8 @@ export function addHttpHooks(fastify: FastifyInstance, { log, metrics, stopping 
     const allowed = request.is404 ? methodsAt(fastify, request.url) : '';
     if (allowed !== '') {
       reply.header('allow', allowed);
-      return done(new CuepackError('method-not-allowed', `this route takes ${allowed}, not ${request.method}`));
+      done(new CuepackError('method-not-allowed', `this route takes ${allowed}, not ${request.method}`));
+      return;
     }
     const refused = stopping.aborted && route.startsWith('/v1/');
     done(refused ? new CuepackError('not-ready', 'this process is stopping', { retryable: true }) : undefined);

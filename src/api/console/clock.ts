@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { timedSegmentWriter, writeInitSegment } from '../../containers/mp4/fragmented.js';
 import { aacSampleEntry } from '../../containers/remux/sample-entries.js';
 import { silentFrame } from '../../containers/remux/silence.js';
@@ -8,6 +9,9 @@ const AAC_LC_MONO = { objectType: 2, frequencyIndex: 5, sampleRate: 32_000, chan
 const FRAME = 1024;
 /** Exactly 16 seconds, which browser/player/clock.ts counts on. */
 const FRAMES_IN_SEGMENT = 500;
+
+export const segmentNumber = z.coerce.number().int().min(0).max(1e6);
+export const clockQuery = z.object({ origin: z.coerce.number().min(0).max(1e11).default(0) });
 
 export function clockInit(): Uint8Array {
   const descriptions = [aacSampleEntry(AAC_LC_MONO)];

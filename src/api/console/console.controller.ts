@@ -4,15 +4,11 @@ import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
-import { z } from 'zod';
 import { Public } from '../access.guard.js';
-import { clockInit, clockSegment } from './clock.js';
+import { clockInit, clockQuery, clockSegment, segmentNumber } from './clock.js';
 
 /** Filled by scripts/build-console.ts. */
 const BROWSER_FILES = path.join(import.meta.dirname, 'browser');
-
-const segmentNumber = z.coerce.number().int().min(0).max(1e6);
-const clockQuery = z.object({ origin: z.coerce.number().min(0).max(1e11).default(0) });
 
 /** The console's scripts and styles, below `/console/`. They hold nothing of any job, and so need no key. */
 export function serveConsoleFiles(app: NestFastifyApplication): void {

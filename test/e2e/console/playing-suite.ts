@@ -97,6 +97,25 @@ export function playingSuite(desk: () => Desk): void {
     });
   });
 
+  it('plays text that was attached to a DASH title on another host, without asking that host', async () => {
+    const title = `<MPD xmlns="urn:mpeg:dash:schema:mpd:2011" type="static" mediaPresentationDuration="PT10S">
+      <BaseURL>https://cdn.invalid/film/</BaseURL><Period>
+        <AdaptationSet mimeType="video/mp4"><SegmentTemplate duration="2" initialization="i.mp4" media="$Number$.m4s"/>
+          <Representation id="v" codecs="avc1.42c01e" bandwidth="1000"/></AdaptationSet>
+        <AdaptationSet mimeType="text/vtt" lang="fr">
+          <Representation id="fr" bandwidth="1"><BaseURL>fr.vtt</BaseURL></Representation></AdaptationSet>
+      </Period></MPD>`;
+    await desk().visit('/', async (user) => {
+      await user.drop([
+        ['film.mpd', title],
+        ['film.de.srt', SRT],
+      ]);
+      await user.send();
+      await user.reads('.cues li', ['0:00:01.0 Guten Tag', '0:00:05.0 Grüße']);
+      await user.reads('.side option', ['Deutsch · de']);
+    });
+  });
+
   it('shows cue text, labels and file names as text', () =>
     desk().visit('/', async (user) => {
       const { page } = user;

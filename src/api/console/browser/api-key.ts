@@ -30,7 +30,7 @@ export function askForKey(refused = false): Promise<boolean> {
         { method: 'dialog' },
         h('h2', { id: 'key-title' }, refused && !had ? 'This service needs a key' : 'Your key'),
         refused && had && h('p', { class: 'bad', role: 'alert' }, 'The service refused that key.'),
-        labelled('API key', field, 'One of CUEPACK_API_KEYS. It is kept until you close this tab.'),
+        labelled('API key', field, 'One of CUEPACK_API_KEYS. Only this tab keeps it.'),
         h(
           'div',
           { class: 'actions' },

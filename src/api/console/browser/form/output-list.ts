@@ -4,10 +4,10 @@ import type { JobSchema } from './job-schema.js';
 
 /** A type that is not listed here is offered all the same, under its own name. */
 const TITLES: Readonly<Record<string, readonly [string, string]>> = {
-  dash: ['DASH', 'Fragmented MP4 and an MPD'],
+  dash: ['DASH', 'Segments and an MPD'],
   hls: ['HLS', 'Segments and playlists'],
   ts: ['Transport stream', 'MPEG-2, for broadcast'],
-  rtp: ['RTP', 'An SDP and a packet capture'],
+  rtp: ['RTP', 'An SDP and a capture'],
 };
 
 const FIRST = ['codecs', 'carriage', 'payload'];

@@ -4,6 +4,7 @@ import { commandBox } from '../command-box.js';
 import { downloadCommand, submitCommand } from '../curl.js';
 import { h } from '../dom.js';
 import { WHERE_TO_RUN } from '../form/new-job-page.js';
+import { playableOutputs } from '../player/codecs.js';
 import { playerPanel } from '../player/player-panel.js';
 import { fileTable } from './file-table.js';
 import { reportFrame } from './report-frame.js';
@@ -27,14 +28,14 @@ function commands(job: Job, sentWith: string | undefined): HTMLElement {
 
 /** What there is to see of a job that has ended. `job` gives it with a signed URL that is still good. */
 export function results(job: () => Job, sentWith: string | undefined, signal: AbortSignal): HTMLElement {
-  const { status, filesUrl, outputs = [], warnings = 0 } = job();
+  const { status, filesUrl, warnings = 0 } = job();
   const play: Tab = { name: 'Play', content: () => playerPanel(job, signal) };
   const written: Tab[] = [
     { name: 'Report', content: () => reportFrame(job(), 'Report') },
     ...(warnings > 0 ? [{ name: 'Warnings', content: () => reportFrame(job(), 'Warnings', '#warnings') }] : []),
     { name: 'Files', content: () => fileTable(job) },
   ];
-  const playable = outputs.some(({ type }) => type === 'dash' || type === 'hls');
+  const playable = playableOutputs(job()).length > 0;
   return tabs([
     ...(playable ? [play] : []),
     ...(filesUrl === undefined ? [] : written),

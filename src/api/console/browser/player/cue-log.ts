@@ -4,6 +4,8 @@ export interface Line {
   readonly start: number;
   end: number;
   readonly text: string;
+  /** Equal for the pieces of one cue. */
+  readonly content: string;
 }
 
 /** Rounding may part the pieces of one cue by this much. */
@@ -14,6 +16,8 @@ function textOf(cue: Cue): string {
   return cue.backgroundImage ? '[picture]' : cue.payload + cue.nestedCues.map(textOf).join('');
 }
 
+const contentOf = (cue: Cue): string => cue.backgroundImage + cue.payload + cue.nestedCues.map(contentOf).join('');
+
 /** TTML's paragraphs come inside a body and its divisions. */
 const paragraphsOf = (cue: Cue): Cue[] =>
   cue.isContainer && !cue.backgroundImage ? cue.nestedCues.flatMap(paragraphsOf) : [cue];
@@ -22,16 +26,16 @@ const paragraphsOf = (cue: Cue): Cue[] =>
 export function withCues(known: readonly Line[], cues: readonly Cue[]): Line[] {
   const fresh = cues
     .flatMap(paragraphsOf)
-    .map((cue) => ({ start: cue.startTime, end: cue.endTime, text: textOf(cue).trim() }))
+    .map((cue) => ({ start: cue.startTime, end: cue.endTime, text: textOf(cue).trim(), content: contentOf(cue) }))
     .filter(({ text }) => text !== '');
   const lastWith = new Map<string, Line>();
   return [...known, ...fresh]
     .sort((a, b) => a.start - b.start)
     .filter((line) => {
-      const earlier = lastWith.get(line.text);
+      const earlier = lastWith.get(line.content);
       const goesOn = earlier !== undefined && line.start <= earlier.end + SLACK;
       if (goesOn) earlier.end = Math.max(earlier.end, line.end);
-      else lastWith.set(line.text, line);
+      else lastWith.set(line.content, line);
       return !goesOn;
     });
 }

@@ -3,9 +3,8 @@ import { type Job, json, signedUrl } from '../api.js';
 import { type Cause, Fault } from '../fault.js';
 import { dashManifest } from './clock-dash.js';
 import { hlsManifest } from './clock-hls.js';
+import type { Output } from './codecs.js';
 import { type Cue, loadShaka, type Player, playerCause } from './shaka.js';
-
-export type Output = NonNullable<Job['outputs']>[number];
 
 export interface Stage {
   readonly video: HTMLVideoElement;
@@ -26,15 +25,22 @@ const SIGNED_FOLDER = /^.*\/v1\/signed\/[^/]+\/[^/]+\//;
 
 const causeOfEvent = (event: Event): Cause => playerCause((event as CustomEvent<unknown>).detail);
 
-/** Tells an attached title's new tracks, which are in this service, from those that it had. */
-async function ownTracks({ id }: Job): Promise<(markup: string) => boolean> {
+/** The folders of a job's tracks. An attached manifest also lists others, and may place these on the title's host. */
+async function trackFolders({ id }: Job): Promise<string[]> {
   const { files } = await json<Shape<'FileList'>>(`v1/jobs/${id}/files`);
-  const folders = [...new Set(files.flatMap(({ path }) => /^.*\//.exec(path) ?? []))];
-  return (markup) => folders.some((folder) => markup.includes(folder));
+  return [...new Set(files.flatMap(({ path }) => /^.*\//.exec(path) ?? []))];
 }
 
-/** A player that tells the stage what it decodes, and takes `replacement` for the manifest at `path`. */
-async function newPlayer(job: () => Job, stage: Stage, path: string, replacement?: string): Promise<Player> {
+interface Title {
+  readonly path: string;
+  /** Taken for the manifest at `path`. */
+  readonly replacement?: string;
+  /** Fetched from this service, wherever the manifest places them. */
+  readonly folders: readonly string[];
+}
+
+/** A player that tells the stage what it decodes. */
+async function newPlayer(job: () => Job, stage: Stage, { path, replacement, folders }: Title): Promise<Player> {
   const shaka = await loadShaka();
   class ReportingDisplayer extends shaka.text.UITextDisplayer {
     override append(cues: Cue[]): void {
@@ -59,17 +65,21 @@ async function newPlayer(job: () => Job, stage: Stage, path: string, replacement
     },
   });
   const network = player.getNetworkingEngine();
-  // A long programme may outlast the signature that its manifest was fetched with.
+  const pathIn = (uri: string): string | undefined => {
+    if (uri.includes(`/v1/signed/${job().id}/`)) return uri.replace(SIGNED_FOLDER, '');
+    const folder = folders.find((each) => uri.includes(`/${each}`));
+    return folder && uri.slice(uri.lastIndexOf(folder));
+  };
+  // Each request takes the newest signature, since a long programme may outlast one.
   network?.registerRequestFilter((_, request) => {
-    const folder = signedUrl(job(), '');
-    const renewed = (uri: string): string => uri.replace(SIGNED_FOLDER, () => folder);
-    request.uris = request.uris.map((uri) => (uri.includes(`/v1/signed/${job().id}/`) ? renewed(uri) : uri));
+    request.uris = request.uris.map((uri) => {
+      const own = pathIn(uri);
+      return own === undefined ? uri : signedUrl(job(), '') + own;
+    });
   });
   network?.registerResponseFilter((_, response) => {
-    const [asked, manifest] = [response.originalUri, signedUrl(job(), path)].map((uri) =>
-      uri.replace(SIGNED_FOLDER, ''),
-    );
-    if (replacement !== undefined && asked === manifest) response.data = new TextEncoder().encode(replacement);
+    const isManifest = pathIn(response.originalUri) === pathIn(signedUrl(job(), path));
+    if (replacement !== undefined && isManifest) response.data = new TextEncoder().encode(replacement);
   });
   return player;
 }
@@ -91,8 +101,11 @@ export async function startPlayback(
   output: Output,
   { stage, time, signal }: { stage: Stage; time: number; signal: AbortSignal },
 ): Promise<Playback> {
+  const attached = job().request.outputs.some((each) => each.type === output.type && 'attach' in each);
+  const folders = attached ? await trackFolders(job()) : [];
+
   async function load(replacement?: string): Promise<Player> {
-    const player = await newPlayer(job, stage, output.path, replacement);
+    const player = await newPlayer(job, stage, { path: output.path, replacement, folders });
     try {
       await player.attach(stage.video);
       const mediaType = output.type === 'dash' ? 'application/dash+xml' : 'application/x-mpegurl';
@@ -107,7 +120,6 @@ export async function startPlayback(
   }
 
   const manifest = await (output.type === 'dash' ? dashManifest : hlsManifest)(job(), output.path);
-  const attached = job().request.outputs.some((each) => each.type === output.type && 'attach' in each);
   let clock = attached ? "The title's video is not in this service" : 'There is no video';
   if (manifest.hasMedia && !attached) {
     try {
@@ -117,6 +129,6 @@ export async function startPlayback(
       clock = `This browser cannot play the programme (${playerCause(error).message})`;
     }
   }
-  const isOwn = attached ? await ownTracks(job()) : () => true;
+  const isOwn = (markup: string): boolean => !attached || folders.some((folder) => markup.includes(folder));
   return { player: await load(await manifest.withClock(isOwn)), clock };
 }

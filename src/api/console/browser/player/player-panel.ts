@@ -1,15 +1,15 @@
 import type { Job } from '../api.js';
 import { fill, h, labelled, select } from '../dom.js';
 import { faultBox } from '../fault.js';
+import { type Output, playableOutputs, unplayableCodecs } from './codecs.js';
 import { CueList } from './cue-list.js';
-import { type Output, type Playback, type Stage, startPlayback } from './playback.js';
+import { type Playback, type Stage, startPlayback } from './playback.js';
 import { screen } from './screen.js';
 import { type Player, playerCause, type TextTrack } from './shaka.js';
 
 const NOTHING_TO_PLAY =
-  'No browser plays the text in a transport stream or in RTP. Add a DASH or HLS output to see it here.';
+  'Browsers play only WebVTT and TTML, in DASH or HLS. Add such an output to a job to see its text here.';
 const SEARCH_BACK_SECONDS = 30;
-const BROWSER_CODECS = ['wvtt', 'stpp', 'webvtt'];
 
 /** HLS gives a track the same label in each of its codecs. */
 function trackName(track: TextTrack, all: readonly TextTrack[]): string {
@@ -19,15 +19,14 @@ function trackName(track: TextTrack, all: readonly TextTrack[]): string {
 }
 
 /** Names the codecs that were written and are missing from the menu, so that nobody takes a track for lost. */
-function unplayable({ request }: Job, { type }: Output): string {
-  const codecs = request.outputs.flatMap((output) => (output.type === type && 'codecs' in output ? output.codecs : []));
-  const others = codecs.filter((codec) => !BROWSER_CODECS.includes(codec));
+function unplayable(job: Job, output: Output): string {
+  const others = unplayableCodecs(job, output);
   return others.length > 0 ? ` Browsers' players do not show ${others.join(' or ')}.` : '';
 }
 
 /** A job's DASH or HLS output in Shaka Player. It is released when `signal` aborts. */
 export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
-  const outputs = (job().outputs ?? []).filter(({ type }) => type === 'dash' || type === 'hls');
+  const outputs = playableOutputs(job());
   if (outputs.length === 0) return h('p', { class: 'card note' }, NOTHING_TO_PLAY);
 
   const video = h('video', { playsinline: true });

@@ -32,7 +32,7 @@ export function loadShaka(): Promise<Shaka> {
 /** The compiled player's errors have only a number. */
 export function playerCause(error: unknown): Cause {
   if (typeof shaka === 'undefined' || !(error instanceof shaka.util.Error)) return causeOf(error);
-  const { code } = error;
+  const code = Number(error.code);
   const name = Object.entries(shaka.util.Error.Code).find(([, value]) => value === code)?.[0] ?? '';
   return { message: `Shaka Player: ${name.toLowerCase().replaceAll('_', ' ')} (error ${code})` };
 }
