@@ -134,7 +134,7 @@ async function run(text: string, outputs: readonly string[], scratch: string): P
   return measure(cuepack('package', input, '-o', out, '--layout', 'single-file', ...outputs), scratch);
 }
 
-/** What ten times the input costs. The ratio leaves out the start-up. */
+/** What ten times the input costs. The first row is the start-up, which is part of every other. */
 export async function growth(scratch: string, wanted: (name: string) => boolean): Promise<void> {
   const floor = await run(
     srt(
@@ -152,7 +152,7 @@ export async function growth(scratch: string, wanted: (name: string) => boolean)
       name,
       size.toLocaleString('en'),
       ...[small, large].map((result) => `${seconds(result.cpuSeconds)}, ${megabytes(result)}`),
-      times((large.cpuSeconds - floor.cpuSeconds) / (small.cpuSeconds - floor.cpuSeconds)),
+      times(large.cpuSeconds / small.cpuSeconds),
     ]);
   }
   printTable('Ten times the input', ['What grows', 'From', 'CPU and memory', 'At ten times', 'CPU'], rows);
