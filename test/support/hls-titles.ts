@@ -30,7 +30,7 @@ export function withAdvert(master: string, advert: string): void {
   const mapOf = (playlist: string): string => /^#EXT-X-MAP.*\n/m.exec(playlist)?.[0] ?? '';
   const segmentsOf = (playlist: string): string[] => playlist.match(/^#EXTINF.*\n.*\n/gm) ?? [];
   const [main, other] = [read(master), read(advert)];
-  const spot = (mapOf(other) + segmentsOf(other)[0]).replace(
+  const spot = (mapOf(other) + segmentsOf(other)[0]!).replace(
     /URI="|,\n/g,
     `$&../${path.basename(path.dirname(advert))}/`,
   );

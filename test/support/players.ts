@@ -3,7 +3,7 @@ import path from 'node:path';
 import { chromium, type Browser, type Page } from 'playwright-core';
 import { expect } from 'vitest';
 import { findTool } from './needs.js';
-import { PLAYERS, type PlayerName } from './player-drivers.js';
+import { PLAYERS, type PlayerKind, type PlayerName } from './player-drivers.js';
 import { PAGE, setStage, type MenuItem, type Stage } from './player-page.js';
 import { serveFolder, type StaticServer } from './static-server.js';
 
@@ -46,7 +46,7 @@ export class Cinema {
     const absent: string[] = [];
     page.on('response', (response) => response.status() >= 400 && absent.push(response.url()));
     try {
-      const { script, start } = PLAYERS[player];
+      const { script, start }: PlayerKind = PLAYERS[player];
       await page.goto(this.server.urlOf('player.html'));
       await page.addScriptTag({ path: path.resolve(import.meta.dirname, '../../node_modules', script) });
       await page.evaluate(setStage);

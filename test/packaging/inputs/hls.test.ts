@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { checkText, readText } from '../../../src/index.js';
@@ -196,6 +197,27 @@ describeNeeding(['corpus'], 'captions in an HLS title', () => {
     expect([cues, language]).toEqual([
       (await readText({ source: path.join(folder, 'sd-hls0000000000.ts'), select: 'CC1' })).cues,
       'en-US',
+    ]);
+  });
+
+  it('are read from fMP4, and a second period runs on from the first', async () => {
+    const at = (name: string): string =>
+      pathToFileURL(corpusPath('dash-hls/livesim2/V300_with_cc1_and_cc3', name)).href;
+    const period = [
+      `#EXT-X-MAP:URI="${at('init.mp4')}"`,
+      ...['1.m4s', '2.m4s'].flatMap((name) => ['#EXTINF:2,', at(name)]),
+    ];
+    const read = async (...lines: string[]): Promise<typeof CUES> =>
+      (await cuesIn(fileWith('video.m3u8', mediaPlaylist(...lines)), 'CC1')).cues;
+    const [once, twice] = [await read(...period), await read(...period, '#EXT-X-DISCONTINUITY', ...period)];
+    expect(once.length).toBeGreaterThan(1);
+    expect(twice).toEqual([
+      ...once,
+      ...once.map(([start, end, text]) => [
+        expect.closeTo(start + 4) as number,
+        expect.closeTo(end + 4) as number,
+        text,
+      ]),
     ]);
   });
 });

@@ -145,7 +145,9 @@ describe('a master playlist that gains a track', () => {
   it('fails, and leaves the master alone, if someone else changes it meanwhile', async () => {
     const attach = hlsTitle();
     const changed = MASTER.replace('800000', '900000');
-    const onProgress = (done: number): void => void (done > 0.3 && writeFileSync(attach, changed));
+    const onProgress = (done: number): void => {
+      if (done > 0.3) writeFileSync(attach, changed);
+    };
     const job = packageText(
       { inputs: [german()], outputs: [{ type: 'hls', attach }] },
       { outDir: path.dirname(attach), onProgress },

@@ -45,7 +45,7 @@ function leeway(placed: readonly PlacedText[]): [least: number, most: number] {
 
 function fits(placed: readonly PlacedText[]): boolean {
   const [least, most] = leeway(placed);
-  return least <= SEGMENT_SLACK && most >= -SEGMENT_SLACK;
+  return least <= SEGMENT_SLACK && -most <= SEGMENT_SLACK;
 }
 
 export interface Placing {
