@@ -2,7 +2,9 @@
 ARG BASE=node:20-bookworm-slim
 
 FROM ${BASE} AS build
+# For a registry mirror, and the authority of a proxy in front of it.
 ARG npm_config_registry
+ARG NODE_EXTRA_CA_CERTS
 WORKDIR /app
 COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts --no-audit --no-fund

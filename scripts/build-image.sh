@@ -49,8 +49,12 @@ if [[ $base == local ]]; then
   buildah inspect --type image "$base" >/dev/null 2>&1 || make_local_base
 fi
 
-buildah build --format docker --build-arg BASE="$base" --build-arg npm_config_registry="$(npm config get registry)" \
-  --tag "$tag" "${@:2}" .
+# The build reaches packages as this machine's npm does.
+npm_flags=(--build-arg npm_config_registry="$(npm config get registry)")
+if [[ -n ${NODE_EXTRA_CA_CERTS:-} ]]; then
+  npm_flags+=(--volume "$NODE_EXTRA_CA_CERTS:/run/authority.pem:ro" --build-arg NODE_EXTRA_CA_CERTS=/run/authority.pem)
+fi
+buildah build --format docker --build-arg BASE="$base" "${npm_flags[@]}" --tag "$tag" "${@:2}" .
 
 container=$(buildah from --pull-never "$tag")
 # `buildah run` ignores the entry point, so it is read from the image.
