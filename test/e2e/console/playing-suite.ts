@@ -173,10 +173,11 @@ export function pictureSuite(desk: () => Desk): void {
         await user.reads('.cues time', expect.arrayContaining(['0:00:25.5']));
         await user.seek(9.6);
         await user.sees('Calling North Point, calling North Point. [radio static]');
+        await user.page.getByLabel('Position').blur();
         const folder = process.env.CUEPACK_SCREENSHOTS;
         if (folder) await user.page.screenshot({ path: path.join(folder, 'console.png') });
       },
-      { viewport: { width: 1240, height: 676 } },
+      { viewport: { width: 1240, height: 690 } },
     );
   });
 }

@@ -24,6 +24,12 @@ function unplayable(job: Job, output: Output): string {
   return others.length > 0 ? ` Browsers' players do not show ${others.join(' or ')}.` : '';
 }
 
+/** Shaka Player times HLS text by the media that it takes in after the first text track is chosen, and shows no other. */
+function reloadMedia(player: Player): void {
+  const playing = player.getVariantTracks().find(({ active }) => active);
+  if (playing) player.selectVariantTrack(playing, true);
+}
+
 /** A job's DASH or HLS output in Shaka Player. It is released when `signal` aborts. */
 export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
   const outputs = playableOutputs(job());
@@ -72,20 +78,22 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     const standIn = clock === undefined ? '' : ` ${clock}, so a clock stands in.`;
     note.textContent = `Played by Shaka Player.${standIn}${unplayable(job(), output)}`;
     chooseTrack();
+    if (output.type === 'hls') reloadMedia(playback.player);
   }
 
   async function open(): Promise<void> {
-    const time = video.currentTime;
+    const { currentTime: time, paused } = video;
     await player?.destroy();
     player = undefined;
     const output = outputs[manifests.selectedIndex];
     if (signal.aborted || !output) return;
-    tracks.disabled = true;
     fill(faults);
     cues.clear();
     const playback = await startPlayback(job, output, { stage, time, signal });
     player = playback.player;
     offer(playback, output);
+    // A pause may interrupt the start, which is no fault.
+    if (!paused) video.play().catch(() => undefined);
   }
 
   function reopen(): void {
@@ -95,8 +103,14 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     });
   }
 
-  tracks.addEventListener('change', chooseTrack);
-  manifests.addEventListener('change', reopen);
+  // HLS text that still waits for its media survives a change of track in Shaka Player, and shows beside the new one.
+  tracks.addEventListener('change', () =>
+    outputs[manifests.selectedIndex]?.type === 'hls' ? reopen() : chooseTrack(),
+  );
+  manifests.addEventListener('change', () => {
+    tracks.disabled = true;
+    reopen();
+  });
   signal.addEventListener('abort', reopen);
   reopen();
 
