@@ -16,7 +16,7 @@ interface ShakaPlayer {
 interface DashJsPlayer {
   initialize(video: Video, url: string, autoPlay: boolean): void;
   attachTTMLRenderingDiv(element: unknown): void;
-  on(type: string, listener: (event: { error?: { message: string } }) => void): void;
+  on(type: string, listener: (event: { error?: { message?: string } }) => void): void;
   getTracksFor(type: 'text'): { lang: string; labels: { text: string }[] }[];
   setTextTrack(index: number): void;
 }
@@ -68,9 +68,11 @@ export const PLAYERS = {
     async start(url) {
       const player = dashjs.MediaPlayer().create();
       await new Promise((resolve, reject) => {
-        player.on('error', ({ error }) =>
-          reject(new Error(stage.errors[stage.errors.push(error?.message ?? 'error') - 1])),
-        );
+        player.on('error', ({ error: { message = 'error' } = {} }) => {
+          // A seek in its first moments can abort a request that it has yet to make. It plays on.
+          if (!message.includes("undefined (reading 'abort')"))
+            reject(new Error(stage.errors[stage.errors.push(message) - 1]));
+        });
         player.on('canPlay', resolve);
         player.initialize(stage.video, url, false);
         player.attachTTMLRenderingDiv(stage.overlay);
