@@ -41,9 +41,11 @@ export function playingSuite(desk: () => Desk): void {
 
       await page.getByLabel('Output', { exact: true }).selectOption('master.m3u8');
       await watch(user, 'English · en · stpp');
-      await user.sees('Bring the spare bulb & the long ladder.');
+      await user.reads('.clock', ['0:00:14.500']);
+      await user.seek(2);
+      await user.sees('The lamp went out at half past two.');
       await watch(user, 'Deutsch · de');
-      await user.sees('Bring die Ersatzbirne & die große Leiter.');
+      await user.sees('Um halb drei ging die Lampe aus.');
       // From a gap, by playing, into the next cue.
       await user.seek(25.2);
       await user.sees('');

@@ -9,6 +9,8 @@ import { type Cue, loadShaka, type Player, playerCause } from './shaka.js';
 export interface Stage {
   readonly video: HTMLVideoElement;
   readonly frame: HTMLElement;
+  /** The moment to prefer a track: Shaka Player cannot time HLS text by media that it took in before there was one. */
+  starting(player: Player): void;
   decoded(cues: readonly Cue[]): void;
   /** The player has let go of all cues, for a seek or another track. */
   cleared(): void;
@@ -64,6 +66,7 @@ async function newPlayer(job: () => Job, stage: Stage, { path, replacement, fold
       segmentPrefetchLimit: 0,
     },
   });
+  player.addEventListener('streaming', () => stage.starting(player));
   const network = player.getNetworkingEngine();
   const pathIn = (uri: string): string | undefined => {
     if (uri.includes(`/v1/signed/${job().id}/`)) return uri.replace(SIGNED_FOLDER, '');

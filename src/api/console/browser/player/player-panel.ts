@@ -24,12 +24,6 @@ function unplayable(job: Job, output: Output): string {
   return others.length > 0 ? ` Browsers' players do not show ${others.join(' or ')}.` : '';
 }
 
-/** Shaka Player times HLS text by the media that it takes in after the first text track is chosen, and shows no other. */
-function reloadMedia(player: Player): void {
-  const playing = player.getVariantTracks().find(({ active }) => active);
-  if (playing) player.selectVariantTrack(playing, true);
-}
-
 /** A job's DASH or HLS output in Shaka Player. It is released when `signal` aborts. */
 export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
   const outputs = playableOutputs(job());
@@ -54,6 +48,7 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     video,
     frame: view.frame,
     decoded: (decoded) => cues.add(decoded),
+    starting: offerTracks,
     cleared: () => cues.clear(),
     failed: (cause) => fill(faults, faultBox('The player failed', cause)),
   };
@@ -62,23 +57,27 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     player?.selectTextTrack(player.getTextTracks().find(({ id }) => String(id) === tracks.value));
   }
 
-  function offer(playback: Playback, output: Output): void {
+  function offerTracks(starting: Player): void {
     const before = tracks.selectedOptions[0]?.text;
-    const found = playback.player.getTextTracks();
+    const found = starting.getTextTracks();
     fill(
       tracks,
       found.map((track) => h('option', { value: track.id }, trackName(track, found))),
     );
     const first = found.find((track) => trackName(track, found) === before) ?? found.find(({ primary }) => primary);
     if (first) tracks.value = String(first.id);
-    tracks.disabled = found.length === 0;
+    const { language = '', forced = false } = first ?? found[0] ?? {};
+    starting.configure({ preferredText: [{ language, forced, role: '', format: '' }] });
+  }
+
+  function describe(playback: Playback, output: Output): void {
+    tracks.disabled = tracks.length === 0;
+    chooseTrack();
     const { clock } = playback;
     const hasPicture = playback.player.getVideoTracks().length > 0;
     view.show({ clock: !hasPicture, sound: clock === undefined && playback.player.getAudioTracks().length > 0 });
     const standIn = clock === undefined ? '' : ` ${clock}, so a clock stands in.`;
     note.textContent = `Played by Shaka Player.${standIn}${unplayable(job(), output)}`;
-    chooseTrack();
-    if (output.type === 'hls') reloadMedia(playback.player);
   }
 
   async function open(): Promise<void> {
@@ -91,7 +90,7 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     cues.clear();
     const playback = await startPlayback(job, output, { stage, time, signal });
     player = playback.player;
-    offer(playback, output);
+    describe(playback, output);
     // A pause may interrupt the start, which is no fault.
     if (!paused) video.play().catch(() => undefined);
   }
@@ -103,10 +102,7 @@ export function playerPanel(job: () => Job, signal: AbortSignal): HTMLElement {
     });
   }
 
-  // HLS text that still waits for its media survives a change of track in Shaka Player, and shows beside the new one.
-  tracks.addEventListener('change', () =>
-    outputs[manifests.selectedIndex]?.type === 'hls' ? reopen() : chooseTrack(),
-  );
+  tracks.addEventListener('change', chooseTrack);
   manifests.addEventListener('change', () => {
     tracks.disabled = true;
     reopen();
