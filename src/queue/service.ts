@@ -15,7 +15,7 @@ export class Service {
   readonly metrics: Metrics;
   private readonly stopper = new AbortController();
   /** Aborted once the process has been told to stop. */
-  readonly stopping = this.stopper.signal;
+  readonly stopping: AbortSignal = this.stopper.signal;
 
   private constructor(
     readonly settings: Settings,
