@@ -8,7 +8,7 @@ import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
 import { editorialFrom } from './job-from-flags.js';
 import { printProblems, printTracks } from './messages.js';
 import { oneInput } from './one-input.js';
-import { count } from '../packaging/wording.js';
+import { count } from '../model/wording.js';
 import { paint, printable, printJson, say } from './terminal.js';
 
 export interface CheckFlags extends InputFlags, EditorialFlags, JsonFlag {

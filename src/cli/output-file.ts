@@ -6,7 +6,7 @@ import { TRUSTED } from '../storage/policy.js';
 import { usageError } from './exit-status.js';
 import type { JsonFlag } from './flags.js';
 import { printProblems } from './messages.js';
-import { count } from '../packaging/wording.js';
+import { count } from '../model/wording.js';
 import { printable, printJson, say } from './terminal.js';
 
 export interface OutputFileFlags extends JsonFlag {

@@ -14,7 +14,7 @@ import { rtpSettings } from '../packaging/outputs/rtp-options.js';
 import { packSessions, type TrackToSend } from '../packaging/outputs/rtp/pack-sessions.js';
 import { readTrack, type LoneTrack } from '../packaging/read-track.js';
 import { textStreamOptions } from '../packaging/stream-options.js';
-import { count } from '../packaging/wording.js';
+import { count } from '../model/wording.js';
 import { openDestination } from '../storage/destination.js';
 import { TRUSTED } from '../storage/policy.js';
 import { EXIT, usageError } from './exit-status.js';

@@ -5,7 +5,7 @@ import { CuepackError, type Warning } from '../model/diagnostics.js';
 import type { Role } from '../model/track.js';
 import type { OutputEntry } from './outputs/output.js';
 import type { RepairChange } from './repair/repair.js';
-import { shortSeconds } from './wording.js';
+import { shortSeconds } from '../model/wording.js';
 
 /** `report.json`. Times are in seconds. */
 export interface Report {

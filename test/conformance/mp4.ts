@@ -4,7 +4,7 @@ import { memorySource } from '../../src/bytes/source.js';
 import { openMp4, type Mp4File, type Mp4Track } from '../../src/containers/mp4/read.js';
 import { sampleRuns } from '../../src/containers/mp4/walk.js';
 import { Diagnostics } from '../../src/model/diagnostics.js';
-import { isTextTrack, readTextTrack } from '../../src/packaging/inputs/mp4-text.js';
+import { isTextTrack, readTextTrack } from '../../src/packaging/inputs/mp4/text.js';
 import { readWithMp4box } from '../support/mp4box.js';
 
 const MP4_NAME = /\.(?:mp4|m4s|cmft|ismt)$/;

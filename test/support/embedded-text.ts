@@ -4,9 +4,9 @@ import { openMp4 } from '../../src/containers/mp4/read.js';
 import type { ReadContext } from '../../src/formats/format.js';
 import { shiftCue, type Cue } from '../../src/model/cue.js';
 import { subtract, ZERO } from '../../src/model/time.js';
-import { listMp4Captions } from '../../src/packaging/inputs/captions-mp4.js';
-import { listTsCaptions } from '../../src/packaging/inputs/captions-ts.js';
-import { listTeletextPages } from '../../src/packaging/inputs/teletext.js';
+import { listMp4Captions } from '../../src/packaging/inputs/captions/mp4.js';
+import { listTsCaptions } from '../../src/packaging/inputs/captions/ts.js';
+import { listTeletextPages } from '../../src/packaging/inputs/ts/teletext.js';
 import { readContext } from './tracks.js';
 
 export const joinFiles = (...files: string[]): Buffer => Buffer.concat(files.map((file) => readFileSync(file)));

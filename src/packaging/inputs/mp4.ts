@@ -1,9 +1,9 @@
 import { openMp4 } from '../../containers/mp4/read.js';
 import { choose } from '../../formats/selection.js';
-import { checkMp4 } from './mp4-check.js';
-import { captionChoices, subtitleTracks, trackChoice } from './mp4-choices.js';
-import { inspectMp4 } from './mp4-inspect.js';
-import { isTextTrack } from './mp4-text.js';
+import { checkMp4 } from './mp4/check.js';
+import { captionChoices, subtitleTracks, trackChoice } from './mp4/choices.js';
+import { inspectMp4 } from './mp4/inspect.js';
+import { isTextTrack } from './mp4/text.js';
 import type { Container } from './container.js';
 
 /** MP4, 3GP and QuickTime files, progressive or fragmented. */

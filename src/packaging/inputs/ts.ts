@@ -2,13 +2,13 @@ import type { ReadContext } from '../../formats/format.js';
 import { choose } from '../../formats/selection.js';
 import type { Subtitles } from '../../model/track.js';
 import type { Container } from './container.js';
-import { otherChoices, readTsContents, trackChoice } from './ts-text.js';
+import { otherChoices, readTsContents, trackChoice } from './ts/text.js';
 
 /** An MPEG-2 transport stream: ISO/IEC 14496-17 text by either route, teletext pages, and captions in the video. */
 export const container: Container = {
   read,
-  inspect: async (context) => (await import('./ts-inspect.js')).inspectTs(context),
-  check: async (context) => (await import('./ts-check.js')).checkTs(context),
+  inspect: async (context) => (await import('./ts/inspect.js')).inspectTs(context),
+  check: async (context) => (await import('./ts/check.js')).checkTs(context),
 };
 
 async function read(context: ReadContext): Promise<Subtitles> {

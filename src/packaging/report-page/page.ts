@@ -1,7 +1,7 @@
 import type { Warning } from '../../model/diagnostics.js';
 import type { OutputEntry } from '../outputs/output.js';
 import type { Report, TrackReport } from '../report.js';
-import { count, grouped } from '../wording.js';
+import { count, grouped } from '../../model/wording.js';
 import { markup, table, type Markup } from './markup.js';
 import { STYLE } from './style.js';
 import { badge, time, trackSection } from './track-section.js';

@@ -1,7 +1,7 @@
 import type { HtdSegment } from '../../checks/htd/verdict.js';
 import { formatClock, fromSeconds } from '../../model/time.js';
 import { SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
-import { grouped } from '../wording.js';
+import { grouped } from '../../model/wording.js';
 import { markup, type Markup } from './markup.js';
 
 /** However long the track, a plot has at most this many columns; each shows the worst of its segments. */

@@ -1,5 +1,5 @@
 import type { SvgSegment, SvgVerdict } from '../../checks/svg/verdict.js';
-import { grouped } from '../wording.js';
+import { grouped } from '../../model/wording.js';
 import { markup, type Markup } from './markup.js';
 import { timeAxis, verdictStrip } from './plot.js';
 

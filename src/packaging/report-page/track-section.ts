@@ -3,7 +3,7 @@ import type { SvgVerdict } from '../../checks/svg/verdict.js';
 import { formatClock, fromSeconds } from '../../model/time.js';
 import type { RepairChange } from '../repair/repair.js';
 import type { TrackReport } from '../report.js';
-import { count, grouped, shortSeconds } from '../wording.js';
+import { count, grouped, shortSeconds } from '../../model/wording.js';
 import { markup, table, type Markup } from './markup.js';
 import { bufferPlot, timeAxis, verdictStrip } from './plot.js';
 import { sceneFigures } from './scene-figures.js';

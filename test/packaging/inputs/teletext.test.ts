@@ -5,7 +5,7 @@ import { teletextDescriptorBody, writeTeletext } from '../../../src/formats/tele
 import { rgba, type Cue } from '../../../src/model/cue.js';
 import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
 import type { Role } from '../../../src/model/track.js';
-import { listTeletextPages } from '../../../src/packaging/inputs/teletext.js';
+import { listTeletextPages } from '../../../src/packaging/inputs/ts/teletext.js';
 import { contextOf, embeddedText } from '../../support/embedded-text.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { teletextStream } from '../../support/teletext-stream.js';

@@ -3,7 +3,7 @@ import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { hasVideo, mediaVariants } from '../../../manifests/hls/master.js';
 import { joinedSource, type OpenPart } from '../../../manifests/part.js';
 import { add, subtract, ZERO } from '../../../model/time.js';
-import type { TextChoice } from '../captions.js';
+import type { TextChoice } from '../captions/choices.js';
 import { joinChannels, type ChannelPiece } from '../segmented/caption-pieces.js';
 import type { SegmentFiles } from '../segmented/segment-files.js';
 import { byMovie, openMovie } from './load-track.js';
@@ -48,7 +48,7 @@ export async function listCaptions(title: Title, context: ReadContext): Promise<
       if (format === 'mp4') {
         const { file, segments: parts } = await openMovie(files, init, diagnostics);
         choices = await (
-          await import('../captions-mp4.js')
+          await import('../captions/mp4.js')
         ).listMp4Captions(file, { ...context, diagnostics }, { segments: parts });
       } else
         choices = await inTransportStream(files, init ? [await files.open(init)] : [], { ...context, diagnostics });
@@ -68,5 +68,5 @@ async function inTransportStream(files: SegmentFiles, parts: OpenPart[], context
   for await (const part of files.from(0)) parts.push(part);
   const [first, ...rest] = parts;
   if (!first) return [];
-  return (await import('../captions-ts.js')).listTsCaptions({ ...context, source: joinedSource([first, ...rest]) });
+  return (await import('../captions/ts.js')).listTsCaptions({ ...context, source: joinedSource([first, ...rest]) });
 }

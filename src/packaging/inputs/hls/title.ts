@@ -17,7 +17,7 @@ import { roleOf } from '../../../manifests/hls/renditions.js';
 import { formatOf, TimestampReader, type SegmentFormat } from '../../../manifests/hls/timestamps.js';
 import { labelOf } from '../../../manifests/menu-names.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
-import { isTextTrack } from '../mp4-text.js';
+import { isTextTrack } from '../mp4/text.js';
 import type { ListedTrack } from '../segmented/listed-tracks.js';
 import { SegmentFiles } from '../segmented/segment-files.js';
 

@@ -37,7 +37,7 @@ export function signalledChannels({ accessibility }: AdaptationSet): Map<string,
 export async function listCaptions(presentation: Presentation, context: ReadContext): Promise<TextChoice[]> {
   const { source, mpd } = presentation;
   const { diagnostics } = context;
-  const { listMp4Captions } = await import('../captions-mp4.js');
+  const { listMp4Captions } = await import('../captions/mp4.js');
   const pieces: ChannelPiece[] = [];
   for (const [period, window] of await presentation.windowsOf(mpd.periods, diagnostics)) {
     const videos = period.sets.filter(({ kind }) => kind === 'video');

@@ -3,7 +3,7 @@ import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { choose, type Choice } from '../../../formats/selection.js';
 import { later, ZERO, type Flicks } from '../../../model/time.js';
 import type { Role, Subtitles } from '../../../model/track.js';
-import { isCaptionSelect, type TextChoice } from '../captions.js';
+import { isCaptionSelect, type TextChoice } from '../captions/choices.js';
 
 /** A text track as a manifest lists it. `select` is its number. */
 export interface ListedTrack extends Choice {

@@ -6,7 +6,7 @@ import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../../model/sample.js';
 import { add, ZERO, type Flicks } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';
-import { decodeTextTrack, isTextTrack } from '../mp4-text.js';
+import { decodeTextTrack, isTextTrack } from '../mp4/text.js';
 import { joinCues } from './join-cues.js';
 import { clipTo, type PeriodWindow } from './period-window.js';
 import type { SegmentFiles } from './segment-files.js';

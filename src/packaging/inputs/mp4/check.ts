@@ -1,5 +1,5 @@
-import { checkTextTrack, findingOfWarning, type CheckedRun } from '../../checks/mp4/check-track.js';
-import { reportDamage } from '../../containers/mp4/damage.js';
+import { checkTextTrack, findingOfWarning, type CheckedRun } from '../../../checks/mp4/check-track.js';
+import { reportDamage } from '../../../containers/mp4/damage.js';
 import {
   openMp4,
   readSegmentIndex,
@@ -7,17 +7,17 @@ import {
   type Mp4File,
   type Mp4Track,
   type SegmentIndex,
-} from '../../containers/mp4/read.js';
-import { sampleRuns } from '../../containers/mp4/walk.js';
-import type { ReadContext } from '../../formats/format.js';
-import { Diagnostics } from '../../model/diagnostics.js';
-import type { Finding } from '../../model/finding.js';
-import type { StoredTrack } from '../../model/sample.js';
-import { add, fromTicks, ZERO } from '../../model/time.js';
-import type { SegmentPlan } from '../../model/timeline.js';
-import type { ContainerCheck, TrackToCheck } from './container.js';
-import { captionChoices, subtitleTracks } from './mp4-choices.js';
-import { decodeTextTrack, unlessUndecodable } from './mp4-text.js';
+} from '../../../containers/mp4/read.js';
+import { sampleRuns } from '../../../containers/mp4/walk.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { Diagnostics } from '../../../model/diagnostics.js';
+import type { Finding } from '../../../model/finding.js';
+import type { StoredTrack } from '../../../model/sample.js';
+import { add, fromTicks, ZERO } from '../../../model/time.js';
+import type { SegmentPlan } from '../../../model/timeline.js';
+import type { ContainerCheck, TrackToCheck } from '../container.js';
+import { captionChoices, subtitleTracks } from './choices.js';
+import { decodeTextTrack, unlessUndecodable } from './text.js';
 
 /** Checks every subtitle track's structure, and every other track for damage. */
 export async function checkMp4(context: ReadContext): Promise<ContainerCheck> {

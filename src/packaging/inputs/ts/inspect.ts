@@ -1,19 +1,19 @@
-import type { CarriedUnit } from '../../containers/ts/access-units.js';
-import { hexCode, NULL_PID, PAT_PID } from '../../containers/ts/packet.js';
-import { isPadded, type TsProgramme } from '../../containers/ts/programme.js';
-import { languageOf, natureOf } from '../../containers/ts/stream-types.js';
-import type { ProgramMap } from '../../containers/ts/tables.js';
-import { configOf } from '../../containers/ts/text-signalling.js';
-import type { ReadContext } from '../../formats/format.js';
-import { sampleText } from '../../formats/tx3g/sample.js';
-import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import { toSeconds } from '../../model/time.js';
-import { StreamReceiver } from '../../text-stream/receiver.js';
-import { readTtus, TtuType, type FoundTtu } from '../../text-stream/ttu.js';
-import { summarise } from '../cue-summary.js';
-import type { Description } from './container.js';
-import { describeDescriptor, describeSampleDescription } from './ts-descriptors.js';
-import { decodeTrack, otherChoices, readTsContents, trackChoice, type TsTextTrack } from './ts-text.js';
+import type { CarriedUnit } from '../../../containers/ts/access-units.js';
+import { hexCode, NULL_PID, PAT_PID } from '../../../containers/ts/packet.js';
+import { isPadded, type TsProgramme } from '../../../containers/ts/programme.js';
+import { languageOf, natureOf } from '../../../containers/ts/stream-types.js';
+import type { ProgramMap } from '../../../containers/ts/tables.js';
+import { configOf } from '../../../containers/ts/text-signalling.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { sampleText } from '../../../formats/tx3g/sample.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import { toSeconds } from '../../../model/time.js';
+import { StreamReceiver } from '../../../text-stream/receiver.js';
+import { readTtus, TtuType, type FoundTtu } from '../../../text-stream/ttu.js';
+import { summarise } from '../../cue-summary.js';
+import type { Description } from '../container.js';
+import { describeDescriptor, describeSampleDescription } from './descriptors.js';
+import { decodeTrack, otherChoices, readTsContents, trackChoice, type TsTextTrack } from './text.js';
 
 /** A stream's programmes, PIDs and descriptors, the units and cues of its text, and what `select` can name. */
 export async function inspectTs(context: ReadContext): Promise<Description> {

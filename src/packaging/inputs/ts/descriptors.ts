@@ -1,13 +1,13 @@
 /** The descriptors of a PMT, field by field, for `inspect`. */
-import { asBuffer, ByteReader } from '../../bytes/reader.js';
-import { readIod, type EsDescriptor } from '../../containers/ts/object-descriptors.js';
-import { hexCode } from '../../containers/ts/packet.js';
-import { DescriptorTag, type Descriptor } from '../../containers/ts/tables.js';
-import { readTeletextDescriptor } from '../../formats/teletext/read.js';
-import { readDescription } from '../../formats/tx3g/description.js';
-import { CuepackError } from '../../model/diagnostics.js';
-import { isEarlyDraft, readTextConfig, STREAM_TYPE, type IndexedDescription } from '../../text-stream/config.js';
-import type { Description } from './container.js';
+import { asBuffer, ByteReader } from '../../../bytes/reader.js';
+import { readIod, type EsDescriptor } from '../../../containers/ts/object-descriptors.js';
+import { hexCode } from '../../../containers/ts/packet.js';
+import { DescriptorTag, type Descriptor } from '../../../containers/ts/tables.js';
+import { readTeletextDescriptor } from '../../../formats/teletext/read.js';
+import { readDescription } from '../../../formats/tx3g/description.js';
+import { CuepackError } from '../../../model/diagnostics.js';
+import { isEarlyDraft, readTextConfig, STREAM_TYPE, type IndexedDescription } from '../../../text-stream/config.js';
+import type { Description } from '../container.js';
 
 const hex = (data: Uint8Array): string => asBuffer(data).toString('hex');
 

@@ -1,17 +1,17 @@
-import { accessUnitsOf, type CarriedUnit } from '../../containers/ts/access-units.js';
-import { listProgrammes, readPes, type Pes } from '../../containers/ts/demux.js';
-import { pidName } from '../../containers/ts/packet.js';
-import { probeProgramme, type TsProgramme } from '../../containers/ts/programme.js';
-import { languageOf } from '../../containers/ts/stream-types.js';
-import { DescriptorTag, findDescriptor } from '../../containers/ts/tables.js';
-import { configOf, signalledText, type SignalledText } from '../../containers/ts/text-signalling.js';
-import { decodeTx3g } from '../../codecs/tx3g/decode.js';
-import type { ReadContext } from '../../formats/format.js';
-import { canonicalLanguage } from '../../formats/language-codes.js';
-import type { Diagnostics } from '../../model/diagnostics.js';
-import type { Role, Subtitles } from '../../model/track.js';
-import { readTextStream } from '../../text-stream/receive.js';
-import { isCaptionSelect, type TextChoice } from './captions.js';
+import { accessUnitsOf, type CarriedUnit } from '../../../containers/ts/access-units.js';
+import { listProgrammes, readPes, type Pes } from '../../../containers/ts/demux.js';
+import { pidName } from '../../../containers/ts/packet.js';
+import { probeProgramme, type TsProgramme } from '../../../containers/ts/programme.js';
+import { languageOf } from '../../../containers/ts/stream-types.js';
+import { DescriptorTag, findDescriptor } from '../../../containers/ts/tables.js';
+import { configOf, signalledText, type SignalledText } from '../../../containers/ts/text-signalling.js';
+import { decodeTx3g } from '../../../codecs/tx3g/decode.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { canonicalLanguage } from '../../../formats/language-codes.js';
+import type { Diagnostics } from '../../../model/diagnostics.js';
+import type { Role, Subtitles } from '../../../model/track.js';
+import { readTextStream } from '../../../text-stream/receive.js';
+import { isCaptionSelect, type TextChoice } from '../captions/choices.js';
 import { listTeletextPages } from './teletext.js';
 
 /** A stream of ISO/IEC 14496-17 text, with all that it carries. */
@@ -90,6 +90,6 @@ export function trackChoice(track: TsTextTrack, diagnostics: Diagnostics): TextC
 export async function otherChoices(context: ReadContext, select?: string): Promise<TextChoice[]> {
   const pages = await listTeletextPages(context);
   if (select !== undefined && !isCaptionSelect(select) && pages.some((page) => page.select === select)) return pages;
-  const { listTsCaptions } = await import('./captions-ts.js');
+  const { listTsCaptions } = await import('../captions/ts.js');
   return [...pages, ...(await listTsCaptions(context))];
 }

@@ -1,14 +1,14 @@
-import { readBoxTree } from '../../containers/mp4/box-tree.js';
-import { openMp4, readStoredTrack, walkSamples, type Mp4File, type Mp4Track } from '../../containers/mp4/read.js';
-import type { ReadContext } from '../../formats/format.js';
-import { cueText } from '../../model/cue.js';
-import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import { earlier, later, toSeconds, type Interval } from '../../model/time.js';
-import type { Subtitles } from '../../model/track.js';
-import { describeGraphics } from '../graphics-summary.js';
-import type { Description } from './container.js';
-import { captionChoices, subtitleTracks, trackChoice } from './mp4-choices.js';
-import { decodeTextTrack, isTextTrack, languageOfTrack, unlessUndecodable } from './mp4-text.js';
+import { readBoxTree } from '../../../containers/mp4/box-tree.js';
+import { openMp4, readStoredTrack, walkSamples, type Mp4File, type Mp4Track } from '../../../containers/mp4/read.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { cueText } from '../../../model/cue.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import { earlier, later, toSeconds, type Interval } from '../../../model/time.js';
+import type { Subtitles } from '../../../model/track.js';
+import { describeGraphics } from '../../graphics-summary.js';
+import type { Description } from '../container.js';
+import { captionChoices, subtitleTracks, trackChoice } from './choices.js';
+import { decodeTextTrack, isTextTrack, languageOfTrack, unlessUndecodable } from './text.js';
 
 /** A file's boxes and tracks, the samples and cues of its text, and what `select` can name. */
 export async function inspectMp4(context: ReadContext): Promise<Description> {

@@ -1,11 +1,11 @@
-import { StreamType } from '../../containers/ts/stream-types.js';
-import { findDescriptor, type ElementaryStream } from '../../containers/ts/tables.js';
-import { CaptionDecoder } from '../../formats/cea/decoder.js';
-import { captionsInByteStream, PresentationOrder, type VideoCodec } from '../../formats/cea/video.js';
-import type { ReadContext } from '../../formats/format.js';
-import { canonicalLanguage } from '../../formats/language-codes.js';
-import { decodeStreams, type StreamDecoder } from './captions-ts-streams.js';
-import { captionFormat, type TextChoice } from './captions.js';
+import { StreamType } from '../../../containers/ts/stream-types.js';
+import { findDescriptor, type ElementaryStream } from '../../../containers/ts/tables.js';
+import { CaptionDecoder } from '../../../formats/cea/decoder.js';
+import { captionsInByteStream, PresentationOrder, type VideoCodec } from '../../../formats/cea/video.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { canonicalLanguage } from '../../../formats/language-codes.js';
+import { decodeStreams, type StreamDecoder } from './ts-streams.js';
+import { captionFormat, type TextChoice } from './choices.js';
 
 const CODECS: Readonly<Record<number, VideoCodec>> = {
   [StreamType.Mpeg1Video]: 'mpeg2',

@@ -1,11 +1,11 @@
-import { natureOf, StreamType } from '../../containers/ts/stream-types.js';
-import { DescriptorTag, type ElementaryStream } from '../../containers/ts/tables.js';
-import type { ReadContext } from '../../formats/format.js';
-import { canonicalLanguage } from '../../formats/language-codes.js';
-import { isDataField } from '../../formats/teletext/packets.js';
-import { readTeletextDescriptor, TeletextDecoder } from '../../formats/teletext/read.js';
-import { decodeStreams, type StreamDecoder } from './captions-ts-streams.js';
-import type { TextChoice } from './captions.js';
+import { natureOf, StreamType } from '../../../containers/ts/stream-types.js';
+import { DescriptorTag, type ElementaryStream } from '../../../containers/ts/tables.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { canonicalLanguage } from '../../../formats/language-codes.js';
+import { isDataField } from '../../../formats/teletext/packets.js';
+import { readTeletextDescriptor, TeletextDecoder } from '../../../formats/teletext/read.js';
+import { decodeStreams, type StreamDecoder } from '../captions/ts-streams.js';
+import type { TextChoice } from '../captions/choices.js';
 
 /** A private stream that no descriptor explains may be teletext too, as in a capture without tables. */
 const mayBeTeletext = (stream: ElementaryStream): boolean =>

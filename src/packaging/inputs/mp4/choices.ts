@@ -1,9 +1,9 @@
-import type { Mp4File, Mp4Track } from '../../containers/mp4/read.js';
-import type { ReadContext } from '../../formats/format.js';
-import type { Choice } from '../../formats/selection.js';
-import type { Diagnostics } from '../../model/diagnostics.js';
-import type { Subtitles } from '../../model/track.js';
-import { isTextTrack, languageOfTrack, readTextTrack } from './mp4-text.js';
+import type { Mp4File, Mp4Track } from '../../../containers/mp4/read.js';
+import type { ReadContext } from '../../../formats/format.js';
+import type { Choice } from '../../../formats/selection.js';
+import type { Diagnostics } from '../../../model/diagnostics.js';
+import type { Subtitles } from '../../../model/track.js';
+import { isTextTrack, languageOfTrack, readTextTrack } from './text.js';
 
 export interface Mp4Choice extends Choice {
   read(): Subtitles | Promise<Subtitles>;
@@ -29,5 +29,5 @@ export function trackChoice(file: Mp4File, track: Mp4Track, diagnostics: Diagnos
 /** The CEA-608 and 708 channels in the file's video and caption tracks. */
 export async function captionChoices(file: Mp4File, context: ReadContext): Promise<Mp4Choice[]> {
   if (file.tracks.every((track) => isTextTrack(track) || track.handler === 'soun')) return [];
-  return (await import('./captions-mp4.js')).listMp4Captions(file, context);
+  return (await import('../captions/mp4.js')).listMp4Captions(file, context);
 }

@@ -1,9 +1,9 @@
-import { listProgrammes, readPes } from '../../containers/ts/demux.js';
-import { probeProgramme, programmeTime, type TsProgramme } from '../../containers/ts/programme.js';
-import type { ElementaryStream } from '../../containers/ts/tables.js';
-import type { ReadContext } from '../../formats/format.js';
-import { ZERO, type Flicks } from '../../model/time.js';
-import { acrossStreams, type TextChoice } from './captions.js';
+import { listProgrammes, readPes } from '../../../containers/ts/demux.js';
+import { probeProgramme, programmeTime, type TsProgramme } from '../../../containers/ts/programme.js';
+import type { ElementaryStream } from '../../../containers/ts/tables.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { ZERO, type Flicks } from '../../../model/time.js';
+import { acrossStreams, type TextChoice } from './choices.js';
 
 /** Finds the text in the PES payloads of one elementary stream. */
 export interface StreamDecoder {

@@ -1,4 +1,4 @@
-import { asBuffer } from '../../bytes/reader.js';
+import { asBuffer } from '../../../bytes/reader.js';
 import {
   nalLengthSize,
   walkSamples,
@@ -6,15 +6,15 @@ import {
   type Mp4Track,
   type PlacedSample,
   type WalkOptions,
-} from '../../containers/mp4/read.js';
-import { captionsInC608Sample } from '../../formats/cea/c608.js';
-import { CaptionDecoder, type CaptionPacket } from '../../formats/cea/decoder.js';
-import { captionsInSei, isSei, PresentationOrder, SEI_BYTES, type NalCodec } from '../../formats/cea/video.js';
-import type { ReadContext } from '../../formats/format.js';
-import { canonicalLanguage } from '../../formats/language-codes.js';
-import { CuepackError } from '../../model/diagnostics.js';
-import { earlier, later, ZERO, type Flicks } from '../../model/time.js';
-import { acrossStreams, captionFormat, type TextChoice } from './captions.js';
+} from '../../../containers/mp4/read.js';
+import { captionsInC608Sample } from '../../../formats/cea/c608.js';
+import { CaptionDecoder, type CaptionPacket } from '../../../formats/cea/decoder.js';
+import { captionsInSei, isSei, PresentationOrder, SEI_BYTES, type NalCodec } from '../../../formats/cea/video.js';
+import type { ReadContext } from '../../../formats/format.js';
+import { canonicalLanguage } from '../../../formats/language-codes.js';
+import { CuepackError } from '../../../model/diagnostics.js';
+import { earlier, later, ZERO, type Flicks } from '../../../model/time.js';
+import { acrossStreams, captionFormat, type TextChoice } from './choices.js';
 
 type Context = Pick<ReadContext, 'diagnostics' | 'encoding'>;
 

@@ -1,12 +1,12 @@
-import { asBuffer } from '../../bytes/reader.js';
-import { readStoredTrack, type Mp4File, type Mp4Track } from '../../containers/mp4/read.js';
-import type { StoredTrackOptions } from '../../containers/mp4/stored-track.js';
-import { canonicalLanguage } from '../../formats/language-codes.js';
-import { plainLines } from '../../model/cue.js';
-import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import type { Sample, StoredTrack } from '../../model/sample.js';
-import type { Subtitles } from '../../model/track.js';
-import { decodeTrack } from '../codecs.js';
+import { asBuffer } from '../../../bytes/reader.js';
+import { readStoredTrack, type Mp4File, type Mp4Track } from '../../../containers/mp4/read.js';
+import type { StoredTrackOptions } from '../../../containers/mp4/stored-track.js';
+import { canonicalLanguage } from '../../../formats/language-codes.js';
+import { plainLines } from '../../../model/cue.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import type { Sample, StoredTrack } from '../../../model/sample.js';
+import type { Subtitles } from '../../../model/track.js';
+import { decodeTrack } from '../../codecs.js';
 
 /** `subp` is for DVD pictures, which are listed so that they can be refused by name. */
 const TEXT_HANDLERS = new Set(['text', 'sbtl', 'subt', 'subp']);

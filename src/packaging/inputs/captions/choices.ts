@@ -1,4 +1,4 @@
-import type { TextChoice } from '../../formats/grid/text-choice.js';
+import type { TextChoice } from '../../../formats/grid/text-choice.js';
 
 export type { TextChoice };
 
