@@ -1,6 +1,7 @@
 import { lineText, type Cue } from '../model/cue.js';
 import type { Diagnostics } from '../model/diagnostics.js';
 import { formatClock, fromSeconds, subtract, toSeconds, type Flicks } from '../model/time.js';
+import { shortSeconds } from '../model/wording.js';
 
 export interface EditorialLimits {
   readonly maxCharactersPerSecond: number;
@@ -15,7 +16,7 @@ export interface EditorialLimits {
 /** Characters as a reader counts them: an accent is part of its letter. */
 const lengthOf = (text: string): number => text.match(/[^\p{M}\p{Cf}]/gu)?.length ?? 0;
 
-const seconds = (time: Flicks): string => `${Number(toSeconds(time).toFixed(3))} s`;
+const seconds = (time: Flicks): string => `${shortSeconds(toSeconds(time))} s`;
 
 /** Warns of sorted cues that are hard to read. */
 export function checkEditorial(cues: readonly Cue[], limits: EditorialLimits, diagnostics: Diagnostics): void {

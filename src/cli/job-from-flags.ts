@@ -45,7 +45,7 @@ const INPUT_FIELDS = [
 
 export const flagOf = (field: string): string => `--${field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-export const defined = (fields: Fields): Fields =>
+const defined = (fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 
 export function inputsFrom(sources: readonly string[], flags: InputFlags): Fields[] {

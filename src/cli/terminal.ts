@@ -1,7 +1,7 @@
 const COLOURS = { red: 31, green: 32, yellow: 33, bold: 1, dim: 2 } as const;
 
 /** Colour is for a terminal, unless NO_COLOR says otherwise. */
-export const wantsColour = (stream: NodeJS.WriteStream): boolean =>
+const wantsColour = (stream: NodeJS.WriteStream): boolean =>
   stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 
 export const paint = (

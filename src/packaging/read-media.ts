@@ -1,4 +1,5 @@
 import type { Sources } from '../bytes/source.js';
+import { TS_CLOCK } from '../containers/ts/clock.js';
 import { blaming, type Diagnostics } from '../model/diagnostics.js';
 import { isMp4, isTransportStream, readHead } from './inputs/containers.js';
 import type { Job } from './job.js';
@@ -19,6 +20,6 @@ export async function readMedia(job: Job, sources: Sources, jobDiagnostics: Diag
     }
     const { probeProgramme } = await import('../containers/ts/programme.js');
     const ts = await probeProgramme(source, { programme: job.programme }, diagnostics);
-    return { source, duration: ts.duration, keyFrames: ts.keyFrames, timescale: 90_000, ts };
+    return { source, duration: ts.duration, keyFrames: ts.keyFrames, timescale: TS_CLOCK, ts };
   });
 }

@@ -14,7 +14,7 @@ export const BASE_PROFILE_LEVEL = 0x10;
 const EARLY_DRAFT = { streamType: 0x0b, objectType: 0x04, textFormat: 0x10 } as const;
 
 /** `sampleDescriptionFlags`, from 01 on (Table 7). */
-export const DESCRIPTION_CARRIAGES = ['out-of-band', 'in-band', 'both'] as const;
+const DESCRIPTION_CARRIAGES = ['out-of-band', 'in-band', 'both'] as const;
 export type DescriptionCarriage = (typeof DESCRIPTION_CARRIAGES)[number];
 
 const Flag = { formats: 0x80, descriptions: 0x10, scene: 0x08, reserved: 0x07 } as const;

@@ -1,3 +1,4 @@
+import { countLeading } from '../model/search.js';
 import { FLICKS_PER_SECOND, type Flicks } from '../model/time.js';
 import type { AccessUnit, TextStream } from './stream.js';
 import { HEADER_BYTES } from './ttu.js';
@@ -57,13 +58,8 @@ export function deliverySchedule({ accessUnits }: TextStream): DeliverySchedule 
       const unit = accessUnits[position];
       const excess = (totals[position - 1] ?? 0) + (unit ? sampleBytesWithin(unit, bytes) : 0) - SAMPLE_BUFFER_BYTES;
       if (excess <= 0) return -Infinity as Flicks;
-      let [low, high] = [0, position];
-      while (low < high) {
-        const middle = (low + high) >>> 1;
-        if ((totals[middle] ?? 0) >= excess) high = middle;
-        else low = middle + 1;
-      }
-      return accessUnits[low]?.time ?? (-Infinity as Flicks);
+      const freeing = countLeading(position, (index) => (totals[index] ?? 0) < excess);
+      return accessUnits[freeing]?.time ?? (-Infinity as Flicks);
     },
     latest: (position, offset = 0) => ((starts[position] ?? Infinity) + offset * BYTE_TIME) as Flicks,
   };

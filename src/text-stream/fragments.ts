@@ -1,11 +1,12 @@
 import { LARGEST_SAMPLE_BYTES, type BareSample } from '../formats/tx3g/sample.js';
 import { CuepackError } from '../model/diagnostics.js';
+import { grouped } from '../model/wording.js';
 import { HEADER_BYTES, LARGEST_UNIT_BYTES, TtuType, type FragmentUnit, type SampleUnit } from './ttu.js';
 
 /** The total has four bits, and RFC 4396 discards a total of 0. */
-export const MOST_FRAGMENTS = 15;
+const MOST_FRAGMENTS = 15;
 /** A text fragment's header and the longest character. */
-export const SMALLEST_UNIT_BYTES = HEADER_BYTES[TtuType.TextFragment] + 4;
+const SMALLEST_UNIT_BYTES = HEADER_BYTES[TtuType.TextFragment] + 4;
 
 /** How a transport wants its samples framed. */
 export interface Framing {
@@ -60,7 +61,7 @@ export function sampleUnits(sample: BareSample, index: number, duration: number,
     return [{ type: TtuType.WholeSample, contentId, utf16, index, duration, textBytes, body }];
   }
   const refusal = (why: string): CuepackError =>
-    new CuepackError('ttu-sample-too-large', `a sample of ${body.length.toLocaleString('en')} bytes ${why}`);
+    new CuepackError('ttu-sample-too-large', `a sample of ${grouped(body.length)} bytes ${why}`);
   if (body.length > LARGEST_SAMPLE_BYTES) throw refusal('is larger than the 65,535 that a text stream can carry');
   if (unitSize < SMALLEST_UNIT_BYTES) throw refusal(`cannot be cut into units of ${unitSize} bytes`);
   // Only a text fragment names the description.

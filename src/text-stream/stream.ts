@@ -1,5 +1,6 @@
 import { rescaleSample, samplePiece, hasKaraoke } from '../formats/tx3g/sample-times.js';
 import { EMPTY_BARE_SAMPLE, recode, toBareSample, type BareSample } from '../formats/tx3g/sample.js';
+import { clamp } from '../model/clamp.js';
 import { CuepackError } from '../model/diagnostics.js';
 import type { EncodedTrack, TrackGeometry } from '../model/sample.js';
 import { formatClock, fromTicks, toTicks, ZERO, type Flicks } from '../model/time.js';
@@ -147,7 +148,7 @@ function configOf(
   descriptions: readonly IndexedDescription[],
   options: TextStreamOptions,
 ): TextConfig {
-  const within = (value = 0, least: number, most: number): number => Math.min(Math.max(Math.round(value), least), most);
+  const within = (value = 0, least: number, most: number): number => clamp(Math.round(value), least, most);
   const [width, height] = [within(geometry?.width, 0, 0xffff), within(geometry?.height, 0, 0xffff)];
   const [x, y] = [within(geometry?.x, -0x8000, 0x7fff), within(geometry?.y, -0x8000, 0x7fff)];
   // An offset can be said only within a scene; the least that holds the track stands in for one that was not given.

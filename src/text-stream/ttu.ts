@@ -60,7 +60,7 @@ export type Ttu = SampleUnit | DescriptionUnit;
 
 export const ttuSize = (unit: Ttu): number => HEADER_BYTES[unit.type] + unit.body.length;
 
-export function writeTtu(out: ByteWriter, unit: Ttu): void {
+function writeTtu(out: ByteWriter, unit: Ttu): void {
   const utf16 = 'utf16' in unit && unit.utf16;
   out.u8((utf16 ? 0x80 : 0) | ((unit.contentId ?? 0) << 3) | unit.type).u16(ttuSize(unit) - 1);
   if (unit.type === TtuType.Description) out.u8(unit.index);

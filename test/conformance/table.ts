@@ -4,7 +4,7 @@ import type { Result, Suite } from './suites.js';
 
 export type Row = readonly string[];
 
-export const PAGE = path.resolve(import.meta.dirname, '../../docs/conformance.md');
+const PAGE = path.resolve(import.meta.dirname, '../../docs/conformance.md');
 export const FIGURES_HEAD: Row = ['Suite', 'Compared with', 'Agree'];
 export const DIFFERENCES_HEAD: Row = ['Case', 'Theirs', 'Ours', 'Why'];
 

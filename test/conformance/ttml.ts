@@ -43,7 +43,7 @@ export const trackOf = ({ cues, native, language }: Subtitles): TextTrack =>
  * `<set begin="6s">`, which counts from its parent (TTML2, 12.2.1) and so acts at 16 s, as imsc computes. The reference
  * has 6 s, before the paragraph exists.
  */
-export const ISD_CORRECTIONS: Readonly<Partial<Record<string, string>>> = {
+const ISD_CORRECTIONS: Readonly<Partial<Record<string, string>>> = {
   imsc1_ttml_animation_Animation012: '0 +\n5 +\n10 +\n16 +\n20 -',
 };
 

@@ -10,7 +10,7 @@ export interface TeletextService {
 
 const PMT_PID = 0x20;
 const PCR_PID = 0x21;
-export const FIRST_TELETEXT_PID = 0x1000;
+const FIRST_TELETEXT_PID = 0x1000;
 export const ORIGIN_SECONDS = 10;
 
 /** A bare transport stream of teletext, with a PCR ahead of each PES. */

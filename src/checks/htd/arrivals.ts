@@ -10,7 +10,7 @@ import type { HtdVerdict } from './verdict.js';
 import * as say from './violations.js';
 
 /** Packets come whole, so bytes may wait before the decoder: in the transport buffer of ISO/IEC 13818-1, 2.4.2.3. */
-export const TRANSPORT_BUFFER_BYTES = 512;
+const TRANSPORT_BUFFER_BYTES = 512;
 
 export interface ArrivedChunk extends TimedChunk {
   /** For each packet in order, when it arrived and how many bytes of `data` it brought. */

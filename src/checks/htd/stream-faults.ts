@@ -1,5 +1,6 @@
+import { FLICKS_PER_TICK } from '../../containers/ts/clock.js';
 import type { Finding } from '../../model/finding.js';
-import { FLICKS_PER_SECOND, fromTicks, type Flicks } from '../../model/time.js';
+import { fromTicks, type Flicks } from '../../model/time.js';
 import { BASE_FORMAT, BASE_PROFILE_LEVEL, type TextConfig } from '../../text-stream/config.js';
 import { IN_BAND_INDICES, LAST_OUT_OF_BAND_INDEX } from '../../text-stream/description-window.js';
 import { StreamReceiver, type TimedChunk } from '../../text-stream/receiver.js';
@@ -48,7 +49,7 @@ function checkConfig(config: TextConfig, sentInBand: boolean, report: Report): v
 
 function checkTimeline({ durationClock }: TextConfig, { samples }: StreamReceiver, report: Report): void {
   // Durations and time stamps are each rounded to their own clock.
-  const tolerance = fromTicks(1, durationClock) + FLICKS_PER_SECOND / 90_000;
+  const tolerance = fromTicks(1, durationClock) + FLICKS_PER_TICK;
   samples.forEach(({ time, assembled }, position) => {
     if (!assembled) return;
     const next = samples[position + 1];

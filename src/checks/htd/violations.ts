@@ -1,5 +1,6 @@
 import { sampleText, type BareSample } from '../../formats/tx3g/sample.js';
 import { FLICKS_PER_SECOND, toSeconds, type Flicks } from '../../model/time.js';
+import { grouped, shortSeconds } from '../../model/wording.js';
 import type { HtdViolation } from './verdict.js';
 
 /** A sample, as far as a verdict needs to know it. */
@@ -18,10 +19,8 @@ const EXCERPT_CHARACTERS = 40;
 /** Seconds to the microsecond, which keeps a report short. */
 export const reported = (time: number): number => Math.round((time / FLICKS_PER_SECOND) * 1e6) / 1e6 + 0;
 
-const thousands = (count: number): string => String(count).replace(/\B(?=(?:\d{3})+$)/g, ',');
-
 const named = ({ sampleBytes, time }: JudgedUnit): string =>
-  `the ${sampleBytes === 0 ? 'empty' : `${thousands(sampleBytes)}-byte`} sample at ${Number(toSeconds(time).toFixed(3))} s`;
+  `the ${sampleBytes === 0 ? 'empty' : `${grouped(sampleBytes)}-byte`} sample at ${shortSeconds(toSeconds(time))} s`;
 
 function violation(code: string, unit: JudgedUnit, message: string): HtdViolation {
   const { sample } = unit;
@@ -49,7 +48,7 @@ export const overflow = (unit: JudgedUnit, waiting: number): HtdViolation =>
   violation(
     'htd-overflow',
     unit,
-    `${named(unit)} comes so early that ${thousands(waiting)} bytes wait for the 8,192-byte sample buffer; send it later`,
+    `${named(unit)} comes so early that ${grouped(waiting)} bytes wait for the 8,192-byte sample buffer; send it later`,
   );
 
 export const incomplete = (unit: JudgedUnit): HtdViolation =>
@@ -73,5 +72,5 @@ export const descriptionOverflow = (unit: JudgedUnit, buffer: 'in-band' | 'out-o
   violation(
     'htd-description-overflow',
     unit,
-    `at ${named(unit)} the ${buffer} descriptions take ${thousands(bytes)} bytes, and their buffer holds 4,096; use fewer or smaller ones`,
+    `at ${named(unit)} the ${buffer} descriptions take ${grouped(bytes)} bytes, and their buffer holds 4,096; use fewer or smaller ones`,
   );

@@ -1,8 +1,6 @@
 import { isTtml, type TtmlDocument } from '../../formats/ttml/document.js';
 import { changesWithin, significantTimes } from '../../formats/ttml/isd.js';
 import { placeCues } from '../../formats/ttml/layout.js';
-import { Diagnostics } from '../../model/diagnostics.js';
-import type { StoredTrack } from '../../model/sample.js';
 import { flicks, FLICKS_PER_SECOND, toSeconds, ZERO, type Interval } from '../../model/time.js';
 import { screensBySegment, segmentsOf, type SegmentPlan } from '../../model/timeline.js';
 import type { NativeDocument, TextTrack } from '../../model/track.js';
@@ -29,22 +27,11 @@ export function checkTrackHrm(track: TextTrack, plan: SegmentPlan): HrmVerdict |
   return judge(isTtml(track.native) ? nativeScreens(track.native, track.shift, plan) : generatedScreens(track, plan));
 }
 
-/** Anyone's stpp track, with a segment for each sample. What is wrong with its documents is for the decoder to say. */
-export async function checkStoredHrm(track: StoredTrack): Promise<HrmVerdict> {
-  const { sampleDocuments } = await import('../../codecs/stpp/documents.js');
-  function* segments(): Generator<SegmentScreens> {
-    for (const { sample, parsed, shift } of sampleDocuments(track, new Diagnostics())) {
-      yield screensOf(parsed.document, shift, sample);
-    }
-  }
-  return judge(segments());
-}
-
 function* nativeScreens(document: TtmlDocument, shift: number, plan: SegmentPlan): Generator<SegmentScreens> {
   for (const segment of segmentsOf(plan)) yield screensOf(document, shift, segment);
 }
 
-function screensOf(document: TtmlDocument, shift: number, { start, end }: Interval): SegmentScreens {
+export function screensOf(document: TtmlDocument, shift: number, { start, end }: Interval): SegmentScreens {
   const times = changesWithin(document, { begin: start - shift, end: end - shift });
   return {
     start,
@@ -65,7 +52,7 @@ function* generatedScreens(track: TextTrack, plan: SegmentPlan): Generator<Segme
  * The clock and the glyph cache carry from segment to segment. A screen that only goes on across an edge is not painted
  * again: otherwise any subtitle that came just before or after an edge would fail, whatever its author did.
  */
-function judge(input: Iterable<SegmentScreens>): HrmVerdict {
+export function judge(input: Iterable<SegmentScreens>): HrmVerdict {
   const model = new RenderModel();
   const segments: HrmSegment[] = [];
   let showing: Painting | undefined;

@@ -6,6 +6,7 @@ import type { Sample, StoredTrack } from '../../model/sample.js';
 import { formatClock, toTicks, ZERO } from '../../model/time.js';
 import { screensBySegment, type Screen, type SegmentPlan } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
+import { grouped } from '../../model/wording.js';
 import type { Encoder } from '../codec.js';
 import { cutSamples } from './cut.js';
 import { Layout, type Lose } from './layout.js';
@@ -103,7 +104,7 @@ function sampleData(
   const data = fits ? writeTextSample(text, modifiers) : undefined;
   if (data && data.length - 2 <= LARGEST_SAMPLE_BYTES) return data;
   if (measureOnly) return data ?? Buffer.concat([Uint8Array.of(0xff, 0xff), Buffer.from(text)]);
-  const size = (data ? data.length - 2 : Buffer.byteLength(text)).toLocaleString('en');
+  const size = grouped(data ? data.length - 2 : Buffer.byteLength(text));
   const message =
     `what shows at ${formatClock(screen.start)} takes ${size} bytes, and a tx3g sample holds at most 65,535; ` +
     'shorten it or use --htd repair';

@@ -9,6 +9,7 @@ import {
   type TextBox,
 } from '../../formats/tx3g/description.js';
 import { WHITE } from '../../formats/tx3g/runs.js';
+import { clamp } from '../../model/clamp.js';
 import { lineText, type Area, type Cue, type Line, type Placement } from '../../model/cue.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import type { TextTrack } from '../../model/track.js';
@@ -89,7 +90,7 @@ export class Layout {
     private readonly lose: Lose,
   ) {
     this.geometry = geometryOf(options);
-    const size = options.fontSize ?? Math.min(Math.max(Math.round(this.geometry.height / 20), 12), 255);
+    const size = options.fontSize ?? clamp(Math.round(this.geometry.height / 20), 12, 255);
     this.style = { start: 0, end: 0, fontId: 1, face: 0, size, color: WHITE };
     this.background = options.background ? parseColor(options.background) : 0;
     this.settings = [commonestSetting(track.cues)];
@@ -162,12 +163,12 @@ export class Layout {
     height = Math.min(Math.round(height), this.geometry.height);
     const spare = room.bottom - room.top - height;
     const wanted = room.top + (anchor === 'top' ? 0 : anchor === 'middle' ? Math.round(spare / 2) : spare);
-    const top = Math.min(Math.max(wanted, 0), this.geometry.height - height);
+    const top = clamp(wanted, 0, this.geometry.height - height);
     return { ...room, top, bottom: top + height };
   }
 
   private pixels({ left, top, width, height }: Area): TextBox {
-    const scale = (fraction: number, whole: number): number => Math.round(Math.min(Math.max(fraction, 0), 1) * whole);
+    const scale = (fraction: number, whole: number): number => Math.round(clamp(fraction, 0, 1) * whole);
     return {
       top: scale(top, this.geometry.height),
       left: scale(left, this.geometry.width),

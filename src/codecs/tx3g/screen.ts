@@ -1,6 +1,7 @@
 import { Face, SHORT_STRING_BYTES, type CharacterRange, type StyleRecord } from '../../formats/tx3g/description.js';
 import type { KaraokeEntry, Modifier } from '../../formats/tx3g/modifiers.js';
 import { startsRightToLeft } from '../../formats/webvtt/placement.js';
+import { clamp } from '../../model/clamp.js';
 import { lineText, type Cue, type Run } from '../../model/cue.js';
 import { toTicks, type Flicks } from '../../model/time.js';
 import type { Screen } from '../../model/timeline.js';
@@ -110,7 +111,7 @@ function addStyles(modifiers: Modifier[], marked: readonly PlacedRun[], layout: 
       end,
       fontId: run.fontFamily ? layout.fontId(run.fontFamily, cue) : plain.fontId,
       face: (run.bold ? Face.bold : 0) | (run.italic ? Face.italic : 0) | (run.underline ? Face.underline : 0),
-      size: Math.min(Math.max(Math.round(plain.size * (run.fontScale ?? 1)), 1), 255),
+      size: clamp(Math.round(plain.size * (run.fontScale ?? 1)), 1, 255),
       color: run.color ?? plain.color,
     };
     if (start === end || sameStyle(style, plain)) continue;
@@ -144,7 +145,7 @@ function addKaraoke(
     if (cue !== singer || run.karaoke === current) continue;
     current = run.karaoke;
     const previous = entries.at(-1)?.endTime ?? startTime;
-    const endTime = Math.min(Math.max(toTicks(current, timescale) - origin, previous), duration);
+    const endTime = clamp(toTicks(current, timescale) - origin, previous, duration);
     if (start === from && entries.length === 0) startTime = endTime;
     else entries.push({ endTime, start: from, end: start });
     from = start;

@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { countLeading } from '../../model/search.js';
 import { add, fromTicks, subtract, ZERO, type Flicks, type Interval } from '../../model/time.js';
 import type { Movie, Mp4Track } from './movie.js';
 
@@ -41,11 +42,5 @@ export const editTolerance = (movie: Movie): Flicks => fromTicks(1, Math.max(mov
 
 /** The index of the last item that starts at or before `time`; -1 if there is none. `items` is sorted by start. */
 export function lastStartingBy(items: readonly Interval[], time: Flicks): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((items[middle]?.start ?? FOREVER) <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
+  return countLeading(items.length, (index) => (items[index]?.start ?? FOREVER) <= time) - 1;
 }

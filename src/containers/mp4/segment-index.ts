@@ -58,7 +58,7 @@ export function writeSegmentIndex(timescale: number, earliest: bigint, segments:
 }
 
 /** The one `sidx` box at the start of `data`, which lies at `offset` in its file. */
-export function parseSegmentIndex(
+function parseSegmentIndex(
   data: Uint8Array,
   offset: number,
 ): SegmentIndex & { readonly trackId: number; readonly subsegments: readonly Reference[] } {

@@ -1,4 +1,5 @@
 import type { ByteSource } from '../../bytes/source.js';
+import { clamp } from '../../model/clamp.js';
 
 const SMALLEST_READ = 8 * 1024;
 const LARGEST_READ = 1024 * 1024;
@@ -22,7 +23,7 @@ export class SourceWindow {
     if (offset < this.start || end > held) {
       const close = held > 0 && offset >= this.start && offset <= held;
       this.ahead = close ? Math.min(2 * this.ahead, LARGEST_READ) : SMALLEST_READ;
-      const wanted = Math.min(Math.max(end - offset, this.ahead), this.source.size - offset);
+      const wanted = clamp(end - offset, this.ahead, this.source.size - offset);
       this.data = await this.source.read(offset, wanted);
       this.start = offset;
     }

@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { StoredTrack } from '../../model/sample.js';
+import { countLeading } from '../../model/search.js';
 import { formatClock, MILLISECOND, subtract, ZERO, type Flicks, type Interval } from '../../model/time.js';
 import type { TimedPayload } from './programme-time.js';
 import { MOST_HELD_BYTES, type Reception } from './receiver.js';
@@ -25,13 +26,7 @@ export function warnOfPackets({ packets }: Reception, diagnostics: Diagnostics):
 
 /** How many of the sorted values are below `limit`. */
 function countBelow(sorted: ArrayLike<number>, limit: number): number {
-  let [low, high] = [0, sorted.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((sorted[middle] ?? 0) < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return countLeading(sorted.length, (index) => (sorted[index] ?? 0) < limit);
 }
 
 /**

@@ -22,7 +22,8 @@ export type Announcement =
   Mpeg4Text | { readonly carriage: 'teletext'; readonly pid: number; readonly descriptorBody: Uint8Array };
 
 const LARGEST_DESCRIPTOR = 255;
-const HEARING_IMPAIRED = 0x02;
+/** The audio_type of a language descriptor that stands for the hard of hearing. */
+export const HEARING_IMPAIRED = 0x02;
 
 /** `map` with the streams after its own, and all else as it was. */
 export function withText(map: ProgramMap, tracks: readonly Announcement[]): ProgramMap {

@@ -1,14 +1,9 @@
+import { countLeading } from '../../model/search.js';
 import { FLICKS_PER_TICK } from './clock.js';
 
 /** The index of the last of the rising `values` that is at most `value`; -1 if there is none. */
 export function lastAtMost(values: ArrayLike<number>, value: number): number {
-  let [low, high] = [-1, values.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if ((values[middle] ?? 0) <= value) low = middle;
-    else high = middle;
-  }
-  return low;
+  return countLeading(values.length, (index) => (values[index] ?? 0) <= value) - 1;
 }
 
 /** The stretch between two PCRs. */

@@ -10,7 +10,7 @@ export interface Framing {
   readonly lead: number;
 }
 
-export const BARE_PACKETS: Framing = { stride: PACKET_BYTES, lead: 0 };
+const BARE_PACKETS: Framing = { stride: PACKET_BYTES, lead: 0 };
 const FRAMINGS: readonly Framing[] = [BARE_PACKETS, { stride: 192, lead: 4 }, { stride: 204, lead: 0 }];
 
 /** A stretch of the file. The caller may change `data`, which is valid until the next run. */

@@ -1,5 +1,6 @@
 import type { ByteSource } from '../../bytes/source.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { countLeading } from '../../model/search.js';
 import { flicks, ZERO, type Flicks } from '../../model/time.js';
 import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
@@ -122,13 +123,8 @@ export const isPadded = ({ nulls, arrivals }: Pick<TsProgramme, 'nulls' | 'arriv
 type Anchored = Pick<TsProgramme, 'anchors'>;
 
 function anchorAt({ anchors }: Anchored, offset: number): Anchor {
-  let [low, high] = [0, anchors.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if ((anchors[middle]?.offset ?? 0) <= offset) low = middle;
-    else high = middle;
-  }
-  return anchors[low] ?? { offset: 0, pts: 0, ticks: 0 };
+  const passed = countLeading(anchors.length, (index) => (anchors[index]?.offset ?? 0) <= offset);
+  return anchors[Math.max(passed - 1, 0)] ?? { offset: 0, pts: 0, ticks: 0 };
 }
 
 /** The programme time of a PTS or PCR, wrapped or not, that was read in the packet at `offset`. */

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Flicks } from '../../model/time.js';
 import { writeTextPacket, type TextPacket } from './carriage.js';
 import { FLICKS_PER_TICK, TS_CLOCK } from './clock.js';
@@ -147,6 +148,6 @@ class TextMultiplexer {
   private flush(end: number): Chunk {
     const data = this.buffer.subarray(0, this.length);
     this.length = 0;
-    return { piece: this.piece, data, progress: Math.min(1, Math.max(0, this.now / end)) };
+    return { piece: this.piece, data, progress: clamp(this.now / end, 0, 1) };
   }
 }

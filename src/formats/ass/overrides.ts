@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Line, Rgba } from '../../model/cue.js';
 import { add, fromMillis, type Flicks } from '../../model/time.js';
 import { keyOfSsaAlignment } from '../text/keypad.js';
@@ -97,7 +98,7 @@ function applyTag(state: State, name: string, argument: string, context: EventCo
     else state.point ??= [x, y];
     if (name === 'move') context.lose('movement');
   } else if (name.startsWith('k')) {
-    const length = fromMillis(Math.min(Math.max(0, value ?? 0), 1e8) * 10);
+    const length = fromMillis(clamp(value ?? 0, 0, 1e8) * 10);
     if (name !== 'kt') state.karaoke = state.nextSyllable;
     state.nextSyllable = add(name === 'kt' ? context.start : state.nextSyllable, length);
   } else if (name === 'p') {

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Placement } from '../../model/cue.js';
 import { keypadPlacement } from '../text/keypad.js';
 import type { EventText } from './overrides.js';
@@ -14,7 +15,6 @@ const USUAL_MARGIN = 0.12;
 /** The least room left for text whose anchor is at or beyond the far edge of the picture. */
 const LEAST_ROOM = 0.1;
 
-const clamp = (value: number, least: number, most: number): number => Math.min(most, Math.max(least, value));
 const round = (fraction: number): number => Math.round(fraction * 100_000) / 100_000;
 
 /** The size of the script's coordinate space. Renderers take 384 by 288, or 4:3 where one side is given. */

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import { rgba, type Rgba } from '../../model/cue.js';
 import { PLAIN, textRow, type Cell } from '../grid/cells.js';
 import { blockOf, spanOf, type Block } from '../grid/place-rows.js';
@@ -57,7 +58,7 @@ export class Window708 {
       0,
       Math.min(GRID.rows - this.height, Math.round(y - (Math.floor(anchor / 3) * this.height) / 2)),
     );
-    this.left = Math.max(0, Math.min(GRID.columns - 1, Math.round(x - ((anchor % 3) * this.width) / 2)));
+    this.left = clamp(Math.round(x - ((anchor % 3) * this.width) / 2), 0, GRID.columns - 1);
     const windowStyle = (styles >> 3) & 7;
     if (windowStyle !== 0) this.align = CENTRED_STYLES.includes(windowStyle) ? 'center' : undefined;
     if ((styles & 7) !== 0) this.style = PLAIN;

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Area, Cue, Placement } from '../../model/cue.js';
 import type { TextRow } from './cells.js';
 
@@ -20,7 +21,7 @@ export interface Span {
 }
 
 const rounded = (fraction: number): number => Math.round(fraction * 10_000) / 10_000;
-const share = (cells: number, of: number): number => Math.max(0, Math.min(1, cells / of));
+const share = (cells: number, of: number): number => clamp(cells / of, 0, 1);
 const spread = (values: readonly number[]): number => Math.max(...values) - Math.min(...values);
 
 /** The alignment that the rows' columns suggest. Text in another font can keep that, but not the columns. */
@@ -45,7 +46,7 @@ export function spanOf(rows: readonly TextRow[], { columns }: Grid): Span {
  * The placement of text from row `top` up to row `bottom`. It is anchored on the side of the nearer edge, so that larger
  * text grows into the picture. Centred text on the last row is where players put it anyway, and has no placement.
  */
-export function placementOf(top: number, bottom: number, { align, from, to }: Span, grid: Grid): Placement | undefined {
+function placementOf(top: number, bottom: number, { align, from, to }: Span, grid: Grid): Placement | undefined {
   if (bottom >= grid.rows && align === 'center' && from === 0 && to === grid.columns) return undefined;
   const anchor = top + bottom < grid.rows ? 'top' : 'bottom';
   const [upper, lower] = anchor === 'top' ? [share(top, grid.rows), 1] : [0, share(bottom, grid.rows)];

@@ -33,7 +33,7 @@ const cyrillic = (at0x26: string, letters: string): CharacterSet => ({
   g2: CYRILLIC_G2,
 });
 
-export const ENGLISH = latin('£$@←½→↑#—¼‖¾÷');
+const ENGLISH = latin('£$@←½→↑#—¼‖¾÷');
 
 /** By the seven bits of Table 32: a region's four, then the page header's C12, C13 and C14. */
 const SETS = new Map<number, CharacterSet>([

@@ -21,7 +21,7 @@ export interface PageLayout {
 
 export const triplet = (address: number, mode: number, data: number): number => address | (mode << 6) | (data << 11);
 
-const clamp = (value: number, least: number, most: number): number =>
+const nearestWithin = (value: number, least: number, most: number): number =>
   Math.max(least, Math.min(most, Math.round(value)));
 
 /** The row at which a paragraph of `height` rows would begin if it were alone. */
@@ -30,7 +30,11 @@ function wantedRow(height: number, { area, anchor = 'bottom', vertical }: Placem
   if (vertical) return lowest;
   const { top, height: room } = area ?? SAFE_AREA;
   const share = { top: 0, middle: 0.5, bottom: 1 }[anchor];
-  return clamp(1 + ((top + room * share - SAFE_AREA.top) / SAFE_AREA.height) * LAST_ROW - height * share, 1, lowest);
+  return nearestWithin(
+    1 + ((top + room * share - SAFE_AREA.top) / SAFE_AREA.height) * LAST_ROW - height * share,
+    1,
+    lowest,
+  );
 }
 
 /** The column of a row's first character. The end of the box may fall off the right edge, which ends it too. */
@@ -42,7 +46,7 @@ function firstColumn(
   const start = direction === 'rtl' ? 1 : 0;
   const share = vertical ? 0.5 : { left: 0, center: 0.5, right: 1, start, end: 1 - start }[align];
   const wanted = ((left + width * share - SAFE_AREA.left) / SAFE_AREA.width) * COLUMNS - cells.length * share;
-  return clamp(wanted, 1 + lead.length, COLUMNS - cells.length);
+  return nearestWithin(wanted, 1 + lead.length, COLUMNS - cells.length);
 }
 
 function codesOf({ lead, cells }: ComposedRow, column: number, doubleHeight: boolean): Uint8Array {

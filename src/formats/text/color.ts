@@ -1,4 +1,5 @@
 import names from 'color-name';
+import { clamp } from '../../model/clamp.js';
 import { rgba, type Rgba } from '../../model/cue.js';
 
 /** A CSS colour: a name, `#rgb`, `#rgba`, `#rrggbb`, `#rrggbbaa`, `rgb()` or `rgba()`. */
@@ -17,7 +18,7 @@ export function parseCssColor(written: string): Rgba | undefined {
       .split(/[\s,/]+/) ?? [];
   const [red, green, blue, alpha] = parts.map((part, index) => {
     const level = part.endsWith('%') ? (Number(part.slice(0, -1)) * 255) / 100 : Number(part) * (index === 3 ? 255 : 1);
-    return Math.round(Math.min(255, Math.max(0, level)));
+    return Math.round(clamp(level, 0, 255));
   });
   if (red === undefined || green === undefined || blue === undefined) return undefined;
   return Number.isNaN(red + green + blue + (alpha ?? 0)) ? undefined : rgba(red, green, blue, alpha);

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Line, Run } from '../../model/cue.js';
 
 /** Everything about a run but its words. */
@@ -46,7 +47,7 @@ export class LineBuilder {
 }
 
 /** Relative sizes multiply, and so can run away. */
-export const boundedScale = (scale: number): number => Math.min(100, Math.max(0.01, scale));
+export const boundedScale = (scale: number): number => clamp(scale, 0.01, 100);
 
 /** Removes spaces and tabs only: a no-break space is there on purpose. */
 export function trimBlanks(text: string, atStart = true, atEnd = true): string {

@@ -1,4 +1,5 @@
 /** Writes a TTML source again, whole or a segment at a time, with every time resolved to media time. */
+import { clamp } from '../../model/clamp.js';
 import { ZERO } from '../../model/time.js';
 import { segmentsOf } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
@@ -171,7 +172,7 @@ class ContentWriter {
   /** In microseconds of track time. */
   private onTrack({ begin, end }: TimeSpan): TimeSpan {
     const place = (time: number): number =>
-      toMicroseconds(Math.min(Math.max(time + this.shift, this.bounds.begin), this.bounds.end));
+      toMicroseconds(clamp(time + this.shift, this.bounds.begin, this.bounds.end));
     return { begin: place(begin), end: place(Math.max(begin, end)) };
   }
 }

@@ -1,4 +1,5 @@
 /** Gives cues their regions. IMSC allows four at a time, and no two of them may overlap. */
+import { clamp } from '../../model/clamp.js';
 import { lineText, type Area, type Cue, type Placement } from '../../model/cue.js';
 import type { Interval } from '../../model/time.js';
 import { BANDS, FONT_SIZE } from './house-style.js';
@@ -115,8 +116,7 @@ function shrink(room: Area, cue: Cue): Area {
 
 /** Inside the picture, with edges at whole hundredths of a percent, so that what is written is what was compared. */
 function onGrid({ left, top, width, height }: Area): Area {
-  const step = (value: number, least: number, most: number): number =>
-    Math.min(Math.max(Math.round(value * 1e4), least), most);
+  const step = (value: number, least: number, most: number): number => clamp(Math.round(value * 1e4), least, most);
   const [x, y] = [step(left, 0, 9900), step(top, 0, 9900)];
   const [right, bottom] = [step(left + width, x + 100, 1e4), step(top + height, y + 100, 1e4)];
   return { left: x / 1e4, top: y / 1e4, width: (right - x) / 1e4, height: (bottom - y) / 1e4 };

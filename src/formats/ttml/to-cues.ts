@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { clamp } from '../../model/clamp.js';
 import type { Area, Cue, CueImage, Line, Placement, Run } from '../../model/cue.js';
 import { flicks, OPEN_END } from '../../model/time.js';
 import { WHITE, type ComputedStyle } from './computed-style.js';
@@ -222,7 +223,7 @@ function placementOf(
 }
 
 function withinPicture(area: Area): Area {
-  const fit = (value: number, most = 1): number => Math.round(Math.min(Math.max(value, 0), most) * 1e6) / 1e6;
+  const fit = (value: number, most = 1): number => Math.round(clamp(value, 0, most) * 1e6) / 1e6;
   const [left, top] = [fit(area.left), fit(area.top)];
   return { left, top, width: fit(area.width, 1 - left), height: fit(area.height, 1 - top) };
 }

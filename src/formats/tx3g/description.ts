@@ -91,7 +91,7 @@ export function writeShortString(out: ByteWriter, text: string): void {
 }
 
 /** The fields from `displayFlags` on. */
-export function writeDescriptionFields(out: ByteWriter, description: TextDescription): void {
+function writeDescriptionFields(out: ByteWriter, description: TextDescription): void {
   out.u32(description.displayFlags >>> 0);
   out.s8(description.horizontalJustification).s8(description.verticalJustification).u32(description.background);
   writeTextBox(out, description.box);
@@ -102,7 +102,7 @@ export function writeDescriptionFields(out: ByteWriter, description: TextDescrip
   });
 }
 
-export function readDescriptionFields(reader: ByteReader): TextDescription {
+function readDescriptionFields(reader: ByteReader): TextDescription {
   return {
     displayFlags: reader.u32(),
     horizontalJustification: reader.s8(),

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Placement } from '../../model/cue.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import { DisplayFlag, hasFlag, Justification, type TextBox, type TextDescription } from './description.js';
@@ -40,7 +41,7 @@ export function readPlacement(
   const band = box && side !== undefined ? bandAnchor(box, description.box) : undefined;
   const along = band && side !== 'both' ? side : vertical ? verticalJustification : horizontalJustification;
   const anchor = band ?? (box || coversPicture(geometry) || vertical ? justified : 'bottom');
-  const fraction = (pixels: number, whole: number): number => Math.min(Math.max(pixels / whole, 0), 1);
+  const fraction = (pixels: number, whole: number): number => clamp(pixels / whole, 0, 1);
   const placement: Placement = {
     ...(box &&
       !band &&

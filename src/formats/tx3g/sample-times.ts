@@ -1,6 +1,7 @@
 // The times inside a sample count from its start, so they change when it is cut, joined or put on another clock.
 // They are patched in place: every other byte stays as it was.
 import { asBuffer } from '../../bytes/reader.js';
+import { clamp } from '../../model/clamp.js';
 import type { Sample } from '../../model/sample.js';
 import { toTicks, type Flicks } from '../../model/time.js';
 import { declaredTextBytes } from './sample.js';
@@ -51,7 +52,7 @@ export function rescaleSample(data: Uint8Array, from: number, to: number): Uint8
 /** The piece of a sample that begins `skipped` ticks in and lasts `duration` ticks, or to the sample's end. */
 export function samplePiece(data: Uint8Array, skipped: number, duration = Infinity): Uint8Array {
   if (skipped === 0 && duration === Infinity) return data;
-  return patched(data, timeFields(data, 'krok'), (ticks) => Math.min(Math.max(ticks - skipped, 0), duration));
+  return patched(data, timeFields(data, 'krok'), (ticks) => clamp(ticks - skipped, 0, duration));
 }
 
 /** The sample that `first`, which lasts `duration` ticks, and `second` are pieces of, if there is one. */

@@ -1,3 +1,4 @@
+import { clamp } from '../../model/clamp.js';
 import type { Area, Placement } from '../../model/cue.js';
 import type { CueSettings, Region } from './settings.js';
 
@@ -9,9 +10,9 @@ const REGION_LINE_HEIGHT = 6;
 type Span = readonly [from: number, to: number];
 const WHOLE: Span = [0, 100];
 
-const clamp = (percent: number): number => Math.min(100, Math.max(0, percent));
+const inPicture = (percent: number): number => clamp(percent, 0, 100);
 const fraction = (percent: number): number => Math.round(percent * 1000) / 100_000;
-const percent = (value: number): string => `${Math.round(clamp(value) * 100) / 100}%`;
+const percent = (value: number): string => `${Math.round(inPicture(value) * 100) / 100}%`;
 
 /** WebVTT takes a cue's direction from its first letter or direction mark. */
 export const startsRightToLeft = (text: string): boolean =>
@@ -80,12 +81,12 @@ function lineSpan(settings: CueSettings, lineCount: number): { across: Span; anc
 
 function regionSpans(region: Region): [along: Span, across: Span] {
   const span = (size: number, anchor: number, at: number): Span => {
-    const from = Math.min(100 - size, clamp(at - (size * anchor) / 100));
+    const from = Math.min(100 - size, inPicture(at - (size * anchor) / 100));
     return size === 0 ? WHOLE : [from, from + size];
   };
   return [
     span(region.width, region.regionAnchorX, region.viewportAnchorX),
-    span(clamp(region.lines * REGION_LINE_HEIGHT), region.regionAnchorY, region.viewportAnchorY),
+    span(inPicture(region.lines * REGION_LINE_HEIGHT), region.regionAnchorY, region.viewportAnchorY),
   ];
 }
 
@@ -97,7 +98,7 @@ function toArea(along: Span, across: Span, vertical: CueSettings['vertical']): A
 }
 
 function fromArea({ left, top, width, height }: Area, vertical: Placement['vertical']): [along: Span, across: Span] {
-  const x: Span = [clamp(left * 100), clamp((left + width) * 100)];
-  const y: Span = [clamp(top * 100), clamp((top + height) * 100)];
+  const x: Span = [inPicture(left * 100), inPicture((left + width) * 100)];
+  const y: Span = [inPicture(top * 100), inPicture((top + height) * 100)];
   return vertical ? [y, vertical === 'rl' ? mirrored(x) : x] : [x, y];
 }

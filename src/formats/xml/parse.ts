@@ -1,6 +1,7 @@
 import { SaxesParser } from 'saxes';
 import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
+import { grouped } from '../../model/wording.js';
 import { excerpt, lineAt, linePast } from '../text/scan.js';
 import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
 
@@ -24,7 +25,7 @@ export function parseXml(text: string): XmlElement {
   }
   const excess = linePast(LIMITS.xmlElements, text, /<[^/!?]/g);
   if (excess !== undefined) {
-    const message = `an XML file may hold at most ${LIMITS.xmlElements.toLocaleString('en')} elements`;
+    const message = `an XML file may hold at most ${grouped(LIMITS.xmlElements)} elements`;
     throw new CuepackError('limit-elements', message, { line: excess });
   }
   const parser = new SaxesParser({ xmlns: true });

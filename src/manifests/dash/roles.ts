@@ -1,3 +1,4 @@
+import { ROLE_SCHEME, ROLE_VALUES } from '../../containers/mp4/kind.js';
 import type { Role } from '../../model/track.js';
 
 export interface Descriptor {
@@ -10,11 +11,9 @@ export interface RoleSignals {
   readonly roles: readonly Descriptor[];
 }
 
-const ROLE_SCHEME = 'urn:mpeg:dash:role:2011';
 const dashRole = (value: string): Descriptor => ({ schemeIdUri: ROLE_SCHEME, value });
 /** What DVB-DASH receivers look for (ETSI TS 103 285, 7.1.2). */
 const HARD_OF_HEARING: Descriptor = { schemeIdUri: 'urn:tva:metadata:cs:AudioPurposeCS:2007', value: '2' };
-const ROLE_VALUES: Record<Role, string> = { subtitle: 'subtitle', caption: 'caption', forced: 'forced-subtitle' };
 
 /** The descriptors for a role (ISO/IEC 23009-1, 5.8.5.5). The kind of text comes first, where dash.js looks for it. */
 export const signalRole = (role: Role, isDefault: boolean): RoleSignals => ({

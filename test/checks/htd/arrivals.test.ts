@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { runHtdOnArrivals, type ArrivedChunk } from '../../../src/checks/htd/arrivals.js';
-import { htdFindings } from '../../../src/checks/htd/findings.js';
 import { streamFindings } from '../../../src/checks/htd/stream-faults.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import type { TextConfig } from '../../../src/text-stream/config.js';
@@ -21,7 +20,7 @@ const chunk = (time: number, arrives: number, digits: string): ArrivedChunk => {
 
 describe('the HTD on real arrival times', () => {
   const codes = (...chunks: ArrivedChunk[]): string[] =>
-    htdFindings(runHtdOnArrivals(config, chunks)).map(({ code }) => code);
+    runHtdOnArrivals(config, chunks).segments.flatMap(({ violations }) => violations.map(({ code }) => code));
 
   it('lets bytes in at 10 kb/s from when they arrive', () => {
     expect(codes(chunk(5, 4, whole(1241)))).toEqual([]);

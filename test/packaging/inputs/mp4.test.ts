@@ -3,6 +3,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
+import type { BoxNode } from '../../../src/containers/mp4/box-tree.js';
 import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
 import { writeProgressive } from '../../../src/containers/mp4/progressive.js';
 import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
@@ -175,6 +176,18 @@ describe('inspect', () => {
         { type: 'mdat', size: 33 },
       ],
     });
+  });
+
+  it('reads past boxes that are nested to any depth, and lists only the outer levels', async () => {
+    const LEVELS = 50_000;
+    const nested = Buffer.concat(Array.from({ length: LEVELS }, (_, level) => join(8 * (LEVELS - level), 'udta')));
+    const file = join(moov(trak(), box('mvex', box('trex', 0, 1, 1, 0, 0, 0)), nested), segment);
+    expect(await cuesOf(file)).toEqual([[1, 2.5, 'A']]);
+    expect((await container.check(contextOf(file))).findings).toEqual([]);
+
+    const depthOf = ({ boxes = [] }: Pick<BoxNode, 'boxes'>): number =>
+      Math.max(0, ...boxes.map((child) => 1 + depthOf(child)));
+    expect(depthOf(await container.inspect(contextOf(file)))).toBe(13);
   });
 
   it('shows the boxes of a media segment alone, and says what is missing', async () => {

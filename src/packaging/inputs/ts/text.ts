@@ -1,4 +1,5 @@
 import { accessUnitsOf, type CarriedUnit } from '../../../containers/ts/access-units.js';
+import { HEARING_IMPAIRED } from '../../../containers/ts/announce.js';
 import { listProgrammes, readPes, type Pes } from '../../../containers/ts/demux.js';
 import { pidName } from '../../../containers/ts/packet.js';
 import { probeProgramme, type TsProgramme } from '../../../containers/ts/programme.js';
@@ -28,9 +29,6 @@ export interface TsContents {
   readonly programmes: readonly TsProgramme[];
   readonly tracks: readonly TsTextTrack[];
 }
-
-/** The audio_type of a language descriptor that stands for the hard of hearing. */
-const HEARING_IMPAIRED = 0x02;
 
 /** Every programme, and its ISO/IEC 14496-17 text. Whatever cannot be read is a warning. */
 export async function readTsContents({ source, diagnostics }: ReadContext): Promise<TsContents> {

@@ -1,0 +1,10 @@
+/** How many of the indices below `length` pass `test`, by binary search. All that pass must come before all that fail. */
+export function countLeading(length: number, test: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
