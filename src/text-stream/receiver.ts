@@ -5,7 +5,15 @@ import { add, fromTicks, toTicks, type Flicks } from '../model/time.js';
 import { FragmentAssembler, type AssembledSample } from './assembler.js';
 import type { IndexedDescription, TextConfig } from './config.js';
 import { DescriptionWindow, IN_BAND_INDICES } from './description-window.js';
-import { readTtus, TtuType, type DescriptionUnit, type FoundTtu, type FragmentUnit, type SampleUnit } from './ttu.js';
+import {
+  readTtus,
+  TtuType,
+  type DescriptionUnit,
+  type FoundTtu,
+  type FragmentUnit,
+  type SampleUnit,
+  type WholeSampleUnit,
+} from './ttu.js';
 
 /** What a receiver may hold: samples, descriptions and faults together, and the bytes of their units. */
 export interface StreamLimits {
@@ -127,18 +135,13 @@ export class StreamReceiver {
 
   /** Whether the unit was new. */
   private addTo(sample: ReceivedSample, unit: SampleUnit): boolean {
+    // An empty sample gives way to text of the same time.
+    if (sample.assembled?.sample.body.length === 0 && unit.body.length > 0) {
+      sample.assembled = sample.description = sample.fragments = undefined;
+    }
     // A repeat may find the description that the first copy came too early for.
     if ('index' in unit) sample.description ??= this.window.get(unit.index);
-    if (unit.type === TtuType.WholeSample) {
-      const before = sample.assembled;
-      if (before && asBuffer(unit.body).equals(before.sample.body)) return false;
-      if (before && before.sample.body.length > 0) {
-        this.fault('ttu-time-reused', 'two different samples have one time; the second is skipped', '5.1', sample.time);
-        return false;
-      }
-      sample.assembled = { sample: unit, index: unit.index, duration: unit.duration };
-      return true;
-    }
+    if (unit.type === TtuType.WholeSample) return this.addWhole(sample, unit);
     if (sample.assembled) {
       if (!sample.fragments?.repeats(unit)) {
         this.fault('ttu-time-reused', 'a fragment has the time of another sample; it is skipped', '5.1', sample.time);
@@ -148,6 +151,24 @@ export class StreamReceiver {
     const fragments = (sample.fragments ??= new FragmentAssembler());
     if (fragments.spoiled) return false;
     return this.addFragment(sample, fragments, unit);
+  }
+
+  private addWhole(sample: ReceivedSample, unit: WholeSampleUnit): boolean {
+    const { assembled: before, fragments, time } = sample;
+    if (before && asBuffer(unit.body).equals(before.sample.body)) {
+      // A live sender learns a duration only when it is over, and can say it in a repeat.
+      if (unit.duration !== before.duration && unit.duration > 0 && before.duration > 0 && unit.body.length > 0) {
+        this.fault('ttu-time-reused', 'a sample is repeated with another duration; the longer is kept', '5.1', time);
+      }
+      if (unit.duration > before.duration) sample.assembled = { ...before, duration: unit.duration };
+      return false;
+    }
+    if (before ?? (fragments && unit.body.length === 0)) {
+      this.fault('ttu-time-reused', 'two different samples have one time; the second is skipped', '5.1', time);
+      return false;
+    }
+    sample.assembled = { sample: unit, index: unit.index, duration: unit.duration };
+    return true;
   }
 
   private addFragment(sample: ReceivedSample, fragments: FragmentAssembler, unit: FragmentUnit): boolean {

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
@@ -201,6 +202,24 @@ describe('rtp receive', () => {
     await relay.forward([packet(1, 1, '01 000a 81 0003e8 0002 4869')], port);
     expect((await result()).tracks[0]!.rtp.ended).toBe('timeout');
     expect(readFileSync(output, 'utf8')).toMatch(/^WEBVTT\n[^]*00:00:00\.000 --> 00:00:01\.000.*\nHi\n/);
+  });
+
+  it('records without RTCP where that port is in use, and says so', async () => {
+    const relay = await openRelay();
+    const taken = Number(relay.address.split(':')[1]);
+    const free = createSocket('udp4');
+    await once(free.bind(0, '127.0.0.1'), 'listening');
+    const { port } = free.address();
+    await once(free.close(), 'close');
+    const sdp = fileWith('a.sdp', `${TEXT_SDP.replace('5004', String(port))}a=rtcp:${taken}\r\n`);
+    const output = path.join(scratchFolder(), 'back.srt');
+    const { child, said, done } = started(['receive', '--sdp', sdp, '-o', output, '--timeout', '0']);
+    await until(() => expect(said()).toContain('Listening'));
+    await relay.forward([packet(1, 1, '01 000a 81 0003e8 0002 4869')], port);
+    child.kill('SIGINT');
+    const { status, stderr } = await done;
+    expect([status, stderr]).toEqual([0, expect.stringMatching(`${taken}.*\\[rtcp-unavailable\\]`)]);
+    expect(blocks(output)).toEqual(['00:00:00,000 --> 00:00:01,000\nHi']);
   });
 
   it('fails, and writes nothing, if nothing came', async () => {

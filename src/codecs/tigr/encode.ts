@@ -1,6 +1,11 @@
 import { isGraphics } from '../../formats/graphics/document.js';
 import { regionOf } from '../../formats/graphics/region.js';
-import { TEXT_TYPE, writeTigrEntry, type Configuration } from '../../formats/graphics/tigr-entry.js';
+import {
+  TEXT_TYPE,
+  textConfigurationOf,
+  writeTigrEntry,
+  type Configuration,
+} from '../../formats/graphics/tigr-entry.js';
 import { writeTigrSample, type TigrSample } from '../../formats/graphics/tigr-sample.js';
 import { isTx3gDocument } from '../../formats/tx3g/document.js';
 import { declaredTextBytes } from '../../formats/tx3g/sample.js';
@@ -15,8 +20,6 @@ import { encodeTx3g } from '../tx3g/encode.js';
 import { geometryOf, type Tx3gOptions } from '../tx3g/options.js';
 import { PictureSamples } from './pictures.js';
 
-/** A `tx3g` box's header and SampleEntry fields, which come before `displayFlags`. */
-const ENTRY_HEAD_BYTES = 16;
 const NOTHING = new Uint8Array();
 
 type Shown = TigrSample & { readonly configuration: Configuration };
@@ -32,10 +35,7 @@ export const encodeTigr: Encoder<Tx3gOptions> = (track, plan, diagnostics, optio
   const region = regionOf(track, options.width && options.height ? undefined : diagnostics);
   const geometry = geometryOf(options, isTx3gDocument(track.native) ? track.native.track.geometry : region);
   const text = encodeText(track, plan, diagnostics, { ...options, ...geometry, handler: 'text' });
-  const textConfigurations = text.descriptions.map((entry) => ({
-    type: TEXT_TYPE,
-    body: entry.subarray(ENTRY_HEAD_BYTES),
-  }));
+  const textConfigurations = text.descriptions.map(textConfigurationOf);
   // Pictures keep their places in a region that the options move or resize.
   const room = resizedRegion(region, geometry);
   const pieces = piecesOf(

@@ -23,7 +23,9 @@ type Section = Map<string, Field[]>;
 export function readSdp(data: Uint8Array): Session[] {
   const [head = new Map<string, Field[]>(), ...media] = sectionsOf(new TextDecoder().decode(data));
   if (head.get('v')?.[0]?.value !== '0') throw sdpInvalid('this is not an SDP file: it does not begin with v=0', 1);
-  const sessions = media.flatMap((section) => sessionOf(section, head) ?? []);
+  const described = media.flatMap((section) => sessionOf(section, head) ?? []);
+  // Port 0 turns media off (RFC 3264, 6), but RTSP and hint tracks write it for all, and settle ports elsewhere.
+  const sessions = described.some(({ port }) => port !== 0) ? described.filter(({ port }) => port !== 0) : described;
   if (sessions.length > LIMITS.inputsPerJob) {
     throw sdpInvalid(`the SDP describes ${sessions.length} sessions, and the limit is ${LIMITS.inputsPerJob}`);
   }
@@ -61,8 +63,6 @@ function sessionOf(section: Section, head: Section): Session | undefined {
     const carriage = atLine(fmtp?.line ?? line, () => readCarriage(format, clock, parameters));
     if (!carriage) continue;
     const port = portOf(inherited('m'));
-    // A port of 0 turns the media off (RFC 3264, 6).
-    if (port === 0) return undefined;
     const rtcp = section.get('a=rtcp')?.[0];
     const listed = section.get('a=x-cuepack-track')?.slice(0, CONTENT_IDS).map(readFlow);
     return {

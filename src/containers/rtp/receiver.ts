@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
+import { joinPieces } from './join-pieces.js';
 import { readRtpPacket, TIMESTAMP_WRAP, unwrapped, type RtpPacket } from './packet.js';
 import { looksLikeRtcp, readRtcp } from './rtcp.js';
 import { SequenceCounter } from './sequence.js';
 import type { Session } from './session.js';
-import { soundPayload, type SoundPayload } from './sound-payload.js';
+import { soundPayloads, type SoundPayload } from './sound-payload.js';
 
 export const MOST_HELD_BYTES = 256 * 1024 * 1024;
 /** What is counted beyond a payload's bytes: for itself, for each unit in it, and for each further copy. */
@@ -23,6 +24,8 @@ export interface HeldPayload {
   readonly data: Uint8Array;
   /** Whether units had to be left out of it. */
   readonly damaged: boolean;
+  /** As in `SoundPayload`. */
+  readonly piece?: Uint8Array;
   /** Of each copy, without their wraps. */
   readonly sequences: number[];
 }
@@ -95,21 +98,29 @@ export class Receiver {
       this.otherTypes++;
       return false;
     }
-    const sound = packet && soundPayload(packet.payload, this.session.carriage);
-    if (!sound || sound.damaged) this.malformed++;
-    if (!packet || !sound) return false;
-    if (sound.units === 0) {
+    const parts = packet ? soundPayloads(packet.payload, this.session.carriage) : [];
+    if (!packet || parts.some(({ damaged, piece }) => damaged && !piece)) this.malformed++;
+    if (!packet) return false;
+    const usable = parts.filter(({ units, piece }) => units > 0 || piece);
+    if (usable.length === 0) {
       this.sources.get(packet.ssrc)?.numbers.count(packet.sequence);
       return false;
     }
-    this.hold(this.sourceOf(packet.ssrc), packet, sound);
+    // The place of a part that is left out has to show as a hole.
+    const damaged = parts.some((part) => part.damaged);
+    this.hold(
+      this.sourceOf(packet.ssrc),
+      packet,
+      usable.map((part) => ({ ...part, damaged })),
+    );
     return true;
   }
 
   reception(): Reception {
     const leader = this.leader();
     const { numbers, received, repeats, sent, held, saidBye } = leader ?? new Source(0);
-    const { session, malformed, overflowed } = this;
+    const { session, overflowed } = this;
+    const { payloads, malformed } = joinPieces([...held.values()]);
     const { duplicates, reordered } = numbers;
     const foreign = this.otherTypes + this.usable - received;
     const packets = {
@@ -118,11 +129,11 @@ export class Receiver {
       duplicates,
       reordered,
       repeats,
-      malformed,
+      malformed: this.malformed + malformed,
       foreign,
       overflowed,
     };
-    return { session, ssrc: leader?.ssrc, payloads: [...held.values()], packets, saidBye };
+    return { session, ssrc: leader?.ssrc, payloads, packets, saidBye };
   }
 
   /** RTCP travels apart from RTP, so a source's report and goodbye may come before its first packet. */
@@ -141,22 +152,32 @@ export class Receiver {
     return news.reports.some(({ ssrc }) => ssrc === (followed ?? ssrc));
   }
 
-  private hold(source: Source, packet: RtpPacket, { data, units, damaged }: SoundPayload): void {
+  private hold(source: Source, packet: RtpPacket, parts: readonly SoundPayload[]): void {
     const { timestamp, marker } = packet;
     this.usable++;
     source.received++;
     const { sequence, duplicate } = source.numbers.count(packet.sequence);
     // Counting from the packet before, and not from the latest time, undoes the effect of a wild timestamp at once.
-    const ticks = (source.ticks = unwrapped(timestamp, source.ticks ?? timestamp, TIMESTAMP_WRAP));
-    const key = `${ticks} ${createHash('sha256').update(data).digest('base64')}`;
-    const held = source.held.get(key);
-    if (!held) {
-      if (!this.afford(source, Cost.payload + units * Cost.unit + data.length)) return;
-      source.held.set(key, { ticks, marker, data: new Uint8Array(data), damaged, sequences: [sequence] });
-    } else if (!duplicate) {
-      source.repeats++;
-      if (!damaged && this.afford(source, Cost.copy)) held.sequences.push(sequence);
+    source.ticks = unwrapped(timestamp, source.ticks ?? timestamp, TIMESTAMP_WRAP);
+    let repeated = !duplicate;
+    for (const { data, units, damaged, piece, delta = 0 } of parts) {
+      const ticks = source.ticks + delta;
+      // Equal pieces may lie at several places in one access unit, and only the last has the marker.
+      const key = `${ticks} ${piece && marker} ${createHash('sha256')
+        .update(piece ?? data)
+        .digest('base64')}`;
+      const held = source.held.get(key);
+      if (!held) {
+        repeated = false;
+        if (!this.afford(source, Cost.payload + units * Cost.unit + data.length + (piece?.length ?? 0))) return;
+        const copies = { data: new Uint8Array(data), piece: piece && new Uint8Array(piece) };
+        source.held.set(key, { ticks, marker, damaged, ...copies, sequences: [sequence] });
+      } else if (!duplicate && (piece ?? !damaged)) {
+        // Each copy of a piece may take its own place in a whole.
+        if (this.afford(source, Cost.copy + (piece?.length ?? 0))) held.sequences.push(sequence);
+      }
     }
+    if (repeated) source.repeats++;
   }
 
   private afford(source: Source, bytes: number): boolean {

@@ -10,21 +10,13 @@ import {
   type IndexedDescription,
   type TextConfig,
 } from '../../text-stream/config.js';
-import type { Carriage, PayloadFormat } from './session.js';
+import type { AuLayout, Carriage, PayloadFormat } from './session.js';
 
 /** By their names in lower case. */
 export type Parameters = ReadonlyMap<string, string>;
 
 const DRAFT_PARAMETERS = ['spldesc', 'brand', 'cbrand', 'mver'];
-const AU_HEADER_FIELDS = [
-  'sizelength',
-  'indexlength',
-  'indexdeltalength',
-  'ctsdeltalength',
-  'dtsdeltalength',
-  'randomaccessindication',
-  'streamstateindication',
-];
+const LONGEST_FIELD_BITS = 32;
 
 export const sdpInvalid = (message: string, line?: number): CuepackError =>
   new CuepackError('sdp-invalid', message, { line });
@@ -32,7 +24,13 @@ export const sdpInvalid = (message: string, line?: number): CuepackError =>
 export function readParameters(text = ''): Parameters {
   const pairs = text.split(';').map((pair): [string, string] => {
     const [name = '', ...value] = pair.split('=');
-    return [name.trim().toLowerCase(), value.join('=').trim()];
+    return [
+      name.trim().toLowerCase(),
+      value
+        .join('=')
+        .trim()
+        .replace(/^"(.*)"$/s, '$1'),
+    ];
   });
   return new Map(pairs);
 }
@@ -44,7 +42,7 @@ export function readCarriage(format: PayloadFormat, clock: number, parameters: P
 }
 
 function integer(parameters: Parameters, name: string, least: number, most: number): number {
-  const text = parameters.get(name) ?? '0';
+  const text = parameters.get(name.toLowerCase()) ?? '0';
   const value = Number(text);
   if (/^[+-]?\d+$/.test(text) && value >= least && value <= most) return value;
   throw sdpInvalid(`${name} must be a whole number from ${least} to ${most}`);
@@ -87,15 +85,26 @@ function genericCarriage(parameters: Parameters): Carriage | undefined {
   const objectType = Number(parameters.get('objecttype') ?? OBJECT_TYPE);
   refuseEarlyDraft(streamType, objectType);
   if (streamType !== STREAM_TYPE || objectType !== OBJECT_TYPE) return undefined;
-  const isSet = (name: string): boolean => Number(parameters.get(name)) > 0;
-  const unsupported = ['maxdisplacement', 'auxiliarydatasizelength'].find(isSet);
-  if (unsupported !== undefined) {
-    const message = `mpeg4-generic with interleaving or auxiliary data (${unsupported}) cannot be read`;
-    throw new CuepackError('rtp-unsupported', message);
-  }
   const digits = parameters.get('config') ?? '';
   const config = Buffer.from(digits, 'hex');
   if (digits === '' || config.length * 2 !== digits.length)
     throw sdpInvalid('config must be a TextConfig in hexadecimal');
-  return { format: 'mpeg4-generic', config: readTextConfig(config), auHeaders: AU_HEADER_FIELDS.some(isSet) };
+  return { format: 'mpeg4-generic', config: readTextConfig(config), layout: layoutOf(parameters) };
+}
+
+function layoutOf(parameters: Parameters): AuLayout {
+  const bits = (name: string): number => integer(parameters, name, 0, LONGEST_FIELD_BITS);
+  const count = (name: string): number => integer(parameters, name, 0, 0xffff_ffff);
+  return {
+    sizeLength: bits('sizeLength'),
+    indexLength: bits('indexLength'),
+    indexDeltaLength: bits('indexDeltaLength'),
+    ctsDeltaLength: bits('CTSDeltaLength'),
+    dtsDeltaLength: bits('DTSDeltaLength'),
+    randomAccessIndication: integer(parameters, 'randomAccessIndication', 0, 1),
+    streamStateIndication: bits('streamStateIndication'),
+    auxiliaryDataSizeLength: bits('auxiliaryDataSizeLength'),
+    constantSize: count('constantSize'),
+    constantDuration: count('constantDuration'),
+  };
 }

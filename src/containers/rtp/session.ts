@@ -31,9 +31,23 @@ export interface Flow {
   readonly copies?: boolean;
 }
 
+/** The parameters of RFC 3640 (4.1) that say what comes before the units. Each is 0 where it is absent. */
+export interface AuLayout {
+  readonly sizeLength: number;
+  readonly indexLength: number;
+  readonly indexDeltaLength: number;
+  readonly ctsDeltaLength: number;
+  readonly dtsDeltaLength: number;
+  readonly randomAccessIndication: number;
+  readonly streamStateIndication: number;
+  readonly auxiliaryDataSizeLength: number;
+  readonly constantSize: number;
+  readonly constantDuration: number;
+}
+
 export type Carriage =
   | { readonly format: '3gpp-tt' | 'timedgraphics'; readonly config: TextConfig }
-  | { readonly format: 'mpeg4-generic'; readonly config: TextConfig; readonly auHeaders?: boolean }
+  | { readonly format: 'mpeg4-generic'; readonly config: TextConfig; readonly layout?: AuLayout }
   | { readonly format: 'richmedia+xml'; readonly parameters: ReadonlyMap<string, string> };
 
 /** One RTP session, as a media section of an SDP describes it. */

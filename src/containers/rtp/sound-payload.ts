@@ -1,5 +1,5 @@
-import { asBuffer } from '../../bytes/reader.js';
 import { readTtus, TtuType, type Ttu } from '../../text-stream/ttu.js';
+import { readAccessUnits } from './access-units.js';
 import { isSoundDimsPayload } from './dims-payload.js';
 import type { Carriage } from './session.js';
 
@@ -8,22 +8,29 @@ export interface SoundPayload {
   readonly data: Uint8Array;
   readonly units: number;
   readonly damaged: boolean;
+  /** Ticks after the packet's timestamp. */
+  readonly delta?: number;
+  /** All the bytes, where what looks like damage may be a cut that other packets make good. */
+  readonly piece?: Uint8Array;
 }
 
 const NOTHING: SoundPayload = { data: new Uint8Array(), units: 0, damaged: true };
 
-/** A payload less its damage, and less the AU headers of RFC 3640 (3.2.1), which say nothing that units do not. */
-export function soundPayload(payload: Uint8Array, carriage: Carriage): SoundPayload {
+/** A payload less its damage, in one part for each time that it states. */
+export function soundPayloads(payload: Uint8Array, carriage: Carriage): SoundPayload[] {
   if (carriage.format === 'richmedia+xml')
-    return isSoundDimsPayload(payload) ? { data: payload, units: 1, damaged: false } : NOTHING;
-  const generic = carriage.format === 'mpeg4-generic';
-  if (!generic || !carriage.auHeaders) return soundUnits(payload, generic);
-  return payload.length < 2
-    ? NOTHING
-    : soundUnits(payload.subarray(2 + Math.ceil(asBuffer(payload).readUInt16BE(0) / 8)), true);
+    return [isSoundDimsPayload(payload) ? { data: payload, units: 1, damaged: false } : NOTHING];
+  if (carriage.format !== 'mpeg4-generic') return [soundUnits(payload, false)];
+  const runs = carriage.layout ? readAccessUnits(payload, carriage.layout) : [{ delta: 0, data: payload }];
+  return (
+    runs?.map(({ delta, data }) => {
+      const sound = soundUnits(data, true);
+      return { ...sound, delta, ...(sound.damaged && runs.length === 1 && data.length > 0 && { piece: data }) };
+    }) ?? [NOTHING]
+  );
 }
 
-function soundUnits(data: Uint8Array, generic: boolean): SoundPayload {
+export function soundUnits(data: Uint8Array, generic: boolean): SoundPayload {
   const kept: Uint8Array[] = [];
   let damaged = data.length === 0;
   for (const { offset, size, type, unit, fault } of readTtus(data)) {

@@ -2,7 +2,13 @@
 // The box around a sample's content stays behind, so its type has to follow from the sample's description.
 import { asBuffer } from '../../bytes/reader.js';
 import { ByteWriter } from '../../bytes/writer.js';
-import { isTextType, readTigrEntry, writeTigrEntry, type TigrEntry } from '../../formats/graphics/tigr-entry.js';
+import {
+  isTextType,
+  readTigrEntry,
+  textConfigurationOf,
+  writeTigrEntry,
+  type TigrEntry,
+} from '../../formats/graphics/tigr-entry.js';
 import { readTigrSample, writeTigrSample } from '../../formats/graphics/tigr-sample.js';
 import { declaredTextBytes } from '../../formats/tx3g/sample.js';
 import { CuepackError } from '../../model/diagnostics.js';
@@ -15,10 +21,16 @@ const SIGNATURES = [
   ['gif ', '47494638'],
 ] as const;
 
+/** RFC 4396, whose parameters the format takes over, describes text by a `tx3g` box, so another sender may too. */
+const entryOf = (description: Uint8Array): TigrEntry =>
+  asBuffer(description).toString('latin1', 4, 8) === 'tx3g'
+    ? { contentId: 0, configurations: [textConfigurationOf(description)] }
+    : readTigrEntry(description);
+
 /** Undefined for a description that is damaged, or that declares no type of sample. */
 export function soundTigrEntry(description: Uint8Array): TigrEntry | undefined {
   try {
-    const entry = readTigrEntry(description);
+    const entry = entryOf(description);
     return entry.configurations.length > 0 ? entry : undefined;
   } catch (error) {
     if (error instanceof CuepackError) return undefined;
@@ -60,7 +72,7 @@ export function asTextSamples(encoded: EncodedTrack, contentId: number): Encoded
 export function asTigrSamples(stored: StoredTrack, contentId: number): StoredTrack {
   const used = new Set(stored.samples.map(({ description = 0 }) => description));
   const entries = stored.descriptions
-    .map((description, from) => ({ ...readTigrEntry(description), from }))
+    .map((description, from) => ({ ...entryOf(description), from }))
     .filter((entry) => entry.contentId === contentId || used.has(entry.from));
   const numbers = new Map(entries.map(({ from }, at) => [from, at]));
   const samples = stored.samples.flatMap((sample): Sample[] => {

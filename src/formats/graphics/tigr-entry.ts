@@ -27,6 +27,14 @@ export interface Configuration {
   readonly body: Uint8Array;
 }
 
+/** A `tx3g` box's header and SampleEntry fields, which come before `displayFlags`. */
+const ENTRY_HEAD_BYTES = 16;
+
+export const textConfigurationOf = (tx3gEntry: Uint8Array): Configuration => ({
+  type: TEXT_TYPE,
+  body: tx3gEntry.subarray(ENTRY_HEAD_BYTES),
+});
+
 export interface TigrEntry {
   /** From 0 to 15. */
   readonly contentId: number;

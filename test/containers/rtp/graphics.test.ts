@@ -10,6 +10,7 @@ import { createSources } from '../../../src/storage/sources.js';
 import { example } from '../../support/jobs.js';
 import { foreignSdp, impaired, listed, packet, received, sentTracks } from '../../support/rtp.js';
 import { scratchFolder } from '../../support/scratch.js';
+import { description } from '../../support/text-stream.js';
 import { fromHex, hex, warningCodes } from '../../support/tracks.js';
 
 const file = (name: string): Buffer => readFileSync(example(`graphics/${name}`));
@@ -142,6 +143,12 @@ describe('video/timedgraphics', () => {
       const { subtitles, cues, codes } = await received(sdp, packets, position);
       expect([cues, shown(subtitles)[0]?.images[0]?.data, codes]).toEqual([[[0, 1, '']], hex(data), []]);
     }
+  });
+
+  it("reads another sender's text under the tx3g description of RFC 4396", async () => {
+    const sdp = foreignSdp('timedgraphics', `sver=60; tx3g=${listed(129, description())}`);
+    const back = await received(sdp, [packet(0, 0, '19 000a 81 0003e8 0002 4869')]);
+    expect(back).toMatchObject({ cues: [[0, 1, 'Hi']], codes: [] });
   });
 });
 

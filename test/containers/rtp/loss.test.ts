@@ -2,7 +2,8 @@ import { describe, expect, it } from 'vitest';
 import { readSdp } from '../../../src/containers/rtp/read-sdp.js';
 import { Receiver } from '../../../src/containers/rtp/receiver.js';
 import type { Cue } from '../../../src/model/cue.js';
-import { foreignSdp, impaired, packet, received, seeded, sent, TEXT_SDP } from '../../support/rtp.js';
+import { foreignSdp, impaired, listed, packet, received, seeded, sent, TEXT_SDP } from '../../support/rtp.js';
+import { description } from '../../support/text-stream.js';
 import { cue, fromHex, hex, timed } from '../../support/tracks.js';
 
 const striped = (start: number, end: number, words: readonly string[]): Cue =>
@@ -208,12 +209,32 @@ describe("another sender's stream", () => {
     expect(back).toMatchObject({ cues: [[0, 1, 'A']], codes: [] });
   });
 
-  it('may have the AU headers of RFC 3640', async () => {
-    const sdp = foreignSdp(
-      'MPEG4-GENERIC',
-      'StreamType=13; mode=generic; SizeLength=16; config=01000b10100003e847000190003c',
+  it('may say a duration only in a repeat, and is not believed in silence if it says two', async () => {
+    const repeats = (...durations: string[]) =>
+      received(TEXT_SDP, [
+        ...durations.map((each, at) => packet(at, 0, whole('A', each))),
+        packet(2, 4000, whole('B')),
+      ]);
+    const cues = [
+      [0, 1.5, 'A'],
+      [4, 5, 'B'],
+    ];
+    expect(await repeats('000000', '0005dc')).toMatchObject({ cues, codes: [] });
+    expect(await repeats('0005dc', '000000')).toMatchObject({ cues, codes: [] });
+    expect(await repeats('0003e8', '0005dc')).toMatchObject({ cues, codes: ['ttu-time-reused'] });
+  });
+
+  it.each([
+    ['whole', ['01 000a 82 0003e8 0002 4142']],
+    ['in fragments', ['02 000a 21 0003e8 82 0002 41', '02 000a 22 0003e8 82 0002 42']],
+  ])('may clear the screen at the time of a text that comes %s', async (_, text) => {
+    const italic = description({ style: { start: 0, end: 0, fontId: 1, face: 2, size: 18, color: 0xffffffff } });
+    const sdp = foreignSdp('3gpp-tt', `sver=60; tx3g="${listed(129, description())}, ${listed(130, italic)}"`);
+    const back = await received(
+      sdp,
+      ['01 0008 81 000000 0000', ...text].map((each, at) => packet(at, 0, each)),
     );
-    expect((await received(sdp, [packet(0, 0, `0010 000a ${whole('A')}`)])).cues).toEqual([[0, 1, 'A']]);
+    expect([back.subtitles.cues[0]?.lines, back.codes]).toEqual([[[{ text: 'AB', italic: true }]], []]);
   });
 
   it.each([

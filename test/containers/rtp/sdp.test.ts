@@ -30,6 +30,10 @@ a=fmtp:98 sver=6256,60;Width=176;height=20;tx=-4;ty=124;layer=-2;max-w=720
     ]);
   });
 
+  it('may leave every port open, as in RTSP', () => {
+    expect(read(TEXT_SDP.replace('5004', '0'))).toMatchObject([{ port: 0, carriage: { format: '3gpp-tt' } }]);
+  });
+
   it("keeps a label's text out of its syntax, and gives each track its own ports", async () => {
     const label = 'Fran\u00e7ais; copies=1 100%';
     const cues = [cue(0, 1, 'A')];
@@ -61,7 +65,12 @@ a=fmtp:98 sver=6256,60;Width=176;height=20;tx=-4;ty=124;layer=-2;max-w=720
       /working draft/,
     ],
     [foreignSdp('mpeg4-generic', 'streamtype=13; config=0g'), 'sdp-invalid', 8, /config/],
-    [foreignSdp('mpeg4-generic', 'streamtype=13; maxDisplacement=5; config=01'), 'rtp-unsupported', 8, /interleaving/],
+    [
+      foreignSdp('mpeg4-generic', 'streamtype=13; SizeLength=99; config=01000b10100003e847000190003c'),
+      'sdp-invalid',
+      8,
+      /sizeLength/,
+    ],
     [foreignSdp('3gpp-tt', 'width=wide'), 'sdp-invalid', 8, /width/],
     [TEXT_SDP.replace('/1000', '/0'), 'sdp-invalid', 7, /clock rate/],
     [TEXT_SDP.replace('AVP', 'SAVP'), 'rtp-unsupported', 6, /SAVP/],

@@ -79,6 +79,8 @@ describe('a capture with its SDP', () => {
     }
     copyFileSync(sdp, apart.replace('.pcap', '.sdp'));
     expect(await read(apart)).toEqual([LINES, []]);
+    const portless = fileWith('a.sdp', readFileSync(sdp, 'utf8').replace('5004', '0'));
+    await expect(readText({ source: pcap, sdp: portless })).rejects.toThrow(/port 0/);
   });
 
   it('has a track for each session, which a job can package', async () => {
