@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
-import { canonicalLanguage } from '../formats/language-codes.js';
+import { labelField, languageField } from '../formats/track-fields.js';
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
 import { parseClock, parseFrameRate, parseTimecode } from '../model/timecode.js';
@@ -19,18 +19,9 @@ const seconds = z.number().min(0.001).max(LONGEST_SECONDS, LONGEST);
 
 export const inputSchema = z.strictObject({
   source: location.describe('upload:…, https://…, s3://… or file:…; a plain path on the command line'),
-  language: z
-    .string()
-    .refine((tag) => canonicalLanguage(tag) !== undefined, 'must be a BCP 47 language tag, such as de or pt-BR')
-    .optional()
-    .describe("BCP 47. Default: the file's own, then its name's, then und"),
+  language: languageField.optional().describe("BCP 47. Default: the file's own, then its name's, then und"),
   role: z.enum(ROLES).optional(),
-  label: z
-    .string()
-    .min(1)
-    .max(256)
-    .regex(/^[^\p{Cc}\p{Cs}\uFFFE\uFFFF]*$/u, 'must not hold line breaks or other control characters')
-    .optional(),
+  label: labelField.optional(),
   default: z.boolean().optional(),
   encoding: z.string().min(1).max(64).optional().describe('Default: detected'),
   frameRate: z

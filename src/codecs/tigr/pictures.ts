@@ -1,7 +1,7 @@
 import { aboutPicture } from '../../formats/graphics/blame.js';
 import { writePictureConfiguration, writePictureModifiers } from '../../formats/graphics/picture-fields.js';
 import { describePicture } from '../../formats/graphics/picture.js';
-import { decodePicture, encodePng, flatten } from '../../formats/graphics/raster.js';
+import { encodePng, flatten, rasterOf } from '../../formats/graphics/raster.js';
 import { pictureBox } from '../../formats/graphics/region.js';
 import { PICTURE_TYPES, type Configuration } from '../../formats/graphics/tigr-entry.js';
 import type { TigrSample } from '../../formats/graphics/tigr-sample.js';
@@ -69,7 +69,7 @@ export class PictureSamples {
   private merge(pictures: readonly (Placed & { cue: Cue })[], { start }: Screen): Placed {
     const { diagnostics } = this;
     const layers = pictures.map(({ cue, box, ...image }) => ({
-      raster: aboutPicture(cue, image, diagnostics, () => decodePicture(image.data)),
+      raster: rasterOf(cue, image, diagnostics),
       box,
     }));
     const lost =

@@ -3,6 +3,7 @@ import { LIMITS } from '../../model/limits.js';
 import { fromSeconds } from '../../model/time.js';
 import { parseClock } from '../../model/timecode.js';
 import { ROLES } from '../../model/track.js';
+import { labelField, languageField } from '../track-fields.js';
 import { SCROLL_DIRECTIONS, SHORT_STRING_BYTES } from '../tx3g/description.js';
 import { LARGEST_SIDE } from './region.js';
 
@@ -41,14 +42,9 @@ export const itemSchema = z.strictObject({
 /** The items are checked one by one, so that a fault has its line. */
 export const listSchema = z.strictObject({
   version: z.literal(1).optional(),
-  language: z.string().max(64).optional(),
+  language: languageField.optional(),
   role: z.enum(ROLES).optional(),
-  label: z
-    .string()
-    .min(1)
-    .max(256)
-    .regex(/^[^\p{Cc}\p{Cs}\uFFFE\uFFFF]*$/u, 'must not hold line breaks or other control characters')
-    .optional(),
+  label: labelField.optional(),
   region: z.strictObject({ width: side, height: side, x: signed, y: signed, layer: signed }).partial().optional(),
   contentId: z.int().min(0).max(15).default(0),
   compress: z.boolean().default(false),

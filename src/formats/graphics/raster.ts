@@ -4,9 +4,13 @@ import { decode as decodeJpeg } from 'jpeg-js';
 import { GifReader } from 'omggif';
 import { PNG } from 'pngjs';
 import { asBuffer } from '../../bytes/reader.js';
-import { CuepackError } from '../../model/diagnostics.js';
+import type { Cue, CueImage } from '../../model/cue.js';
+import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
+import { formatClock } from '../../model/time.js';
 import type { Size } from '../ttml/pictures.js';
 import type { TextBox } from '../tx3g/description.js';
+import { aboutPicture } from './blame.js';
+import { asksToBeTurned } from './exif.js';
 import { gifPixelCount } from './gif-stream.js';
 import { describePicture, pngChunks } from './picture.js';
 import { sizeOf } from './region.js';
@@ -32,7 +36,19 @@ function blank(size: Size): Raster {
   return { width: size.width, height: size.height, data: Buffer.alloc(4 * size.width * size.height) };
 }
 
-export function decodePicture(data: Uint8Array): Raster {
+/** The pixels as they are stored, which is how the picture's box counts them. */
+export function rasterOf(cue: Cue, image: CueImage, diagnostics: Diagnostics): Raster {
+  const raster = aboutPicture(cue, image, diagnostics, () => decodePicture(image.data));
+  if (image.mediaType === 'image/jpeg' && asksToBeTurned(image.data)) {
+    const message =
+      `${image.file ?? 'the JPEG'} at ${formatClock(cue.start)} has an Exif orientation, which is not applied, so ` +
+      'the PNG shows it turned or mirrored; save it upright';
+    diagnostics.warn('picture-orientation-ignored', message, { line: cue.sourceLine });
+  }
+  return raster;
+}
+
+function decodePicture(data: Uint8Array): Raster {
   const { mediaType, ...size } = describePicture(data);
   refuseTooLarge(size);
   try {

@@ -1,8 +1,7 @@
 import type { Cue, CueImage } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { pngSize, rootExtent, type Size } from '../ttml/pictures.js';
-import { aboutPicture } from './blame.js';
-import { decodePicture, encodePng } from './raster.js';
+import { encodePng, rasterOf } from './raster.js';
 
 export function toImscPictures(cues: readonly Cue[], diagnostics: Diagnostics): Cue[] {
   const converted = withPngPictures(cues, diagnostics);
@@ -36,7 +35,7 @@ function withPngPictures(cues: readonly Cue[], diagnostics: Diagnostics): Cue[] 
     let data = converted.get(image.data);
     if (!data) {
       const place = { line: cue.sourceLine };
-      const raster = aboutPicture(cue, image, diagnostics, () => decodePicture(image.data));
+      const raster = rasterOf(cue, image, diagnostics);
       diagnostics.once('picture-converted', `IMSC allows only PNG, so ${image.mediaType} is converted to it`, place);
       if (raster.animated)
         diagnostics.once('feature-lost', 'an animated GIF keeps only its first frame in IMSC', place);

@@ -4,7 +4,9 @@ import type { Diagnostics } from '../../model/diagnostics.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import { toSeconds, type Flicks } from '../../model/time.js';
 import type { TextTrack } from '../../model/track.js';
-import { SHORT_STRING_BYTES, type TextBox } from '../tx3g/description.js';
+import { Justification, readDescription, SHORT_STRING_BYTES, type TextBox } from '../tx3g/description.js';
+import type { Tx3gDocument } from '../tx3g/document.js';
+import { coversPicture } from '../tx3g/placement.js';
 import { aboutPicture } from './blame.js';
 import { isGraphics } from './document.js';
 import type { WrittenItem, WrittenList } from './list-schema.js';
@@ -52,7 +54,7 @@ export function writeList(
   const { language, role, label, native } = track;
   const { contentId = 0, text } = isGraphics(native) ? native : {};
   const compress = track.cues.some(({ images }) => images?.some(({ compressed }) => compressed));
-  const lost = isGraphics(native) ? (text?.nativeOnly ?? []) : nativeOnly;
+  const lost = isGraphics(native) ? lostFromText(text) : nativeOnly;
   for (const feature of lost) diagnostics.once('feature-lost', `${feature} is not carried into a list`);
   const list: WrittenList = {
     version: 1,
@@ -65,6 +67,14 @@ export function writeList(
     items,
   };
   return files.set(name, `${JSON.stringify(list, undefined, 2)}\n`);
+}
+
+/** A cue has no anchor in a strip, since that would be taken for a place on the video. */
+function lostFromText(text?: Tx3gDocument): readonly string[] {
+  if (!text) return [];
+  const { descriptions, geometry } = text.track;
+  const raised = descriptions.some((each) => readDescription(each).verticalJustification !== Justification.end);
+  return raised && !coversPicture(geometry) ? [...text.nativeOnly, 'the anchor of text in a strip'] : text.nativeOnly;
 }
 
 /** Nine decimals tell every flick apart. */

@@ -93,6 +93,19 @@ describe('a list of graphics', () => {
     await expect(readText(list)).rejects.toMatchObject({ code: 'picture-invalid', input: name });
   });
 
+  it('refuses a language as a job does', async () => {
+    const list = listWith([{ ...TIMES, text: 'a' }], {}, { language: 'german' });
+    await expect(readText(list)).rejects.toThrow(/language.*BCP 47/);
+  });
+
+  it('says that the anchor of text in a strip does not come back', async () => {
+    const list = listWith([{ ...TIMES, text: 'a', anchor: 'top' }], {}, { region: { width: 1000, height: 300 } });
+    const { warnings } = await converted((await converted(list, 'a.3gp')).file, 'b.json');
+    expect(warnings.map(({ message }) => message)).toEqual([
+      'the anchor of text in a strip is not carried into a list',
+    ]);
+  });
+
   it('reaches no file outside its folder', async () => {
     const outside = fileWith('a.png', RED);
     const upwards = `../${path.basename(path.dirname(outside))}/a.png`;

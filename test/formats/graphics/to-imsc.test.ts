@@ -10,6 +10,7 @@ import { converted, exampleFile, extracted, listWith, png } from '../../support/
 import { readWithImsc, regionsAt, styleOf } from '../../support/imsc.js';
 import { example, fileWith, packaged } from '../../support/jobs.js';
 import { corpusFiles, corpusPath, describeNeeding } from '../../support/needs.js';
+import { fromHex } from '../../support/tracks.js';
 
 const PICTURES = example('graphics/pictures.json');
 
@@ -69,6 +70,21 @@ describe('tigr pictures as IMSC', () => {
     expect(warnings.map(({ message }) => message).join()).toMatch(
       /link.*scrolling.*converted.*first frame.*not that of its box/,
     );
+  });
+
+  it.each([
+    ['4d4d002a 00000008 0001 0112 0003 00000001 0006 0000', 1],
+    ['49492a00 08000000 0100 1201 0300 01000000 0300 0000', 1],
+    ['4d4d002a 00000008 0001 0112 0003 00000001 0001 0000', 0],
+    ['4d4d002a ffffff00 0001 0112 0003 00000001 0006 0000', 0],
+  ])('warn where the Exif data %s would turn a JPEG, as merged pictures do', async (tiff, warnings) => {
+    const sky = exampleFile('sky.jpg');
+    const a = Buffer.concat([sky.subarray(0, 2), fromHex(`ffe1 001e 457869660000 ${tiff}`), sky.subarray(2)]);
+    const items = ['a', 'b'].map((file) => ({ start: 0, end: 1, file }));
+    for (const name of ['a.ttml', 'a.3gp']) {
+      const { codes } = await converted(listWith(items, { a, b: png(2, 2) }), name);
+      expect(codes.filter((code) => code === 'picture-orientation-ignored')).toHaveLength(warnings);
+    }
   });
 
   it('take a GIF whose code table fills up, and refuse one whose pixels are damaged', async () => {
