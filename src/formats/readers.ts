@@ -1,10 +1,10 @@
 import { asBuffer } from '../bytes/reader.js';
 import { LIMITS } from '../model/limits.js';
 import type { Subtitles } from '../model/track.js';
+import { excerpt } from '../model/wording.js';
 import type { ReadContext } from './format.js';
 import { decodeText } from './text/decode.js';
 import { refuseOtherFormat } from './text/joined.js';
-import { excerpt } from './text/scan.js';
 import { UNSUPPORTED_BINARY, UNSUPPORTED_TEXT, type Marked } from './text/unsupported.js';
 
 type Reader<Input> = (input: Input, context: ReadContext) => Subtitles | Promise<Subtitles>;

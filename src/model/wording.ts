@@ -5,3 +5,7 @@ export const count = (number: number, noun: string): string => `${grouped(number
 
 /** Seconds to the millisecond, with no trailing zeros. */
 export const shortSeconds = (seconds: number): number => Number(seconds.toFixed(3));
+
+/** The start of some input, quoted so that it is safe in a one-line message. */
+export const excerpt = (text: string): string =>
+  JSON.stringify(text.length > 60 ? `${text.slice(0, 60).toWellFormed()}…` : text);

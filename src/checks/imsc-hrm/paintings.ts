@@ -1,9 +1,10 @@
 /** What screens take to paint: from a TTML document, and from cues as they are written to IMSC. */
+import { isVisible } from '../../formats/ttml/colors.js';
 import type { TimedElement, TtmlDocument } from '../../formats/ttml/document.js';
 import { BACKGROUND, FONT_FAMILY, FONT_SIZE } from '../../formats/ttml/house-style.js';
 import { isdAt, isPresented, type Box } from '../../formats/ttml/isd.js';
 import type { PlacedCue } from '../../formats/ttml/layout.js';
-import { isVisible, regionArea } from '../../formats/ttml/values.js';
+import { regionArea } from '../../formats/ttml/lengths.js';
 import type { Run } from '../../model/cue.js';
 import type { PaintedText, Painting } from './model.js';
 

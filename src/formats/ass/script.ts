@@ -1,5 +1,6 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
-import { excerpt, LineCursor, unifyLineEnds } from '../text/scan.js';
+import { excerpt } from '../../model/wording.js';
+import { LineCursor, unifyLineEnds } from '../text/lines.js';
 
 /** A `Style:` or `Dialogue:` line, whose fields go by the lower-case names of the `Format:` line before it. */
 export interface Row {

@@ -3,7 +3,7 @@ import { readWhole, type ByteSource } from '../../bytes/source.js';
 import { SCENE_TYPE, type CueImage } from '../../model/cue.js';
 import { blaming, CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
-import { excerpt } from '../text/scan.js';
+import { excerpt } from '../../model/wording.js';
 import type { Size } from '../ttml/pictures.js';
 import { attribute } from '../xml/tree.js';
 import { dataUri, describePicture, isPicture } from './picture.js';

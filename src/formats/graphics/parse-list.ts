@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { CuepackError } from '../../model/diagnostics.js';
-import { lineAt, unifyLineEnds } from '../text/scan.js';
+import { lineAt, unifyLineEnds } from '../text/lines.js';
 import { itemSchema, listSchema, type Item } from './list-schema.js';
 
 export interface ListItem extends Item {

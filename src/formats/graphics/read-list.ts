@@ -3,7 +3,7 @@ import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import type { TrackGeometry } from '../../model/sample.js';
 import type { Subtitles } from '../../model/track.js';
 import type { ReadContext } from '../format.js';
-import { unifyLineEnds } from '../text/scan.js';
+import { unifyLineEnds } from '../text/lines.js';
 import type { Size } from '../ttml/pictures.js';
 import type { TextBox } from '../tx3g/description.js';
 import { DEFAULT_REGION, keepGraphics } from './document.js';

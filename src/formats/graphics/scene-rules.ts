@@ -1,5 +1,6 @@
 // What a scene may hold (3GPP TS 26.430, 5.2 and 5.7).
-import { excerpt, lineAt } from '../text/scan.js';
+import { excerpt } from '../../model/wording.js';
+import { lineAt } from '../text/lines.js';
 import { attribute, XMLNS_NAMESPACE, type XmlAttribute, type XmlElement } from '../xml/tree.js';
 import { elementsOf, SVG_NAMESPACE, type Scene } from './scene.js';
 

@@ -4,7 +4,7 @@ import type { Subtitles } from '../../model/track.js';
 import { CaptionDecoder, CcType } from '../cea/decoder.js';
 import { numberedLines, readChosen, readTimedLine, warnOfStrayLine } from '../cea/timed-lines.js';
 import type { ReadContext } from '../format.js';
-import { refuseTooManyCues } from '../text/scan.js';
+import { refuseTooManyCues } from '../text/limits.js';
 
 /** Characters, then a carriage return or End Of Caption, perhaps on the next line or after an erase. */
 const CAPTION_END = /\s[2-7a-f][\da-f]{3}\s{1,9}(?:\d\d:\S{8}\s{1,9})?(?:[19]42c\s){0,2}[19][45cd](?:2f|[2a]d)/gi;

@@ -1,9 +1,10 @@
 import type { Cue } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { excerpt } from '../../model/wording.js';
 import { parseCssColor } from '../text/color.js';
 import { keyOfSsaAlignment, keypadPlacement } from '../text/keypad.js';
+import { refuseDeepNesting } from '../text/limits.js';
 import { LineBuilder, type Look } from '../text/runs.js';
-import { excerpt, refuseDeepNesting } from '../text/scan.js';
 
 /** All that counts as markup in SRT: HTML's style tags, the same in braces, and ASS override blocks. */
 export const MARKUP =

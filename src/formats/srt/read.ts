@@ -1,9 +1,11 @@
 import type { Cue } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Subtitles } from '../../model/track.js';
+import { excerpt } from '../../model/wording.js';
 import type { ReadContext } from '../format.js';
+import { refuseTooManyCues } from '../text/limits.js';
+import { LineCursor, unifyLineEnds } from '../text/lines.js';
 import { trimBlanks } from '../text/runs.js';
-import { excerpt, LineCursor, refuseTooManyCues, unifyLineEnds } from '../text/scan.js';
 import { parseSrtText } from './markup.js';
 import { looksLikeTiming, parseTiming, type Timing } from './timing.js';
 

@@ -1,5 +1,5 @@
 import type { Flicks, Interval } from '../../model/time.js';
-import { clockTime } from '../text/scan.js';
+import { clockTime } from '../text/clock-time.js';
 
 const TIME = String.raw`(-?)(?:(\d{1,9}) ?: ?)?(\d{1,3}) ?: ?(\d{1,3})(?: ?([,.:;]) ?(\d{1,9}))?`;
 const ARROW = String.raw`(?:[-–—]{1,3} ?(?:>|&gt;)|→)`;

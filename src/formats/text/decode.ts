@@ -1,8 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { asBuffer } from '../../bytes/reader.js';
+import { excerpt } from '../../model/wording.js';
 import type { ReadContext } from '../format.js';
 import { decodeAs, resolveEncoding } from './encodings.js';
-import { excerpt, lineAt } from './scan.js';
+import { lineAt } from './lines.js';
 
 /** UTF-32LE comes before UTF-16LE, whose mark begins its own. */
 const BYTE_ORDER_MARKS = [

@@ -1,5 +1,5 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
-import { lineAt } from './scan.js';
+import { lineAt } from './lines.js';
 
 /** How a file of each format begins, and what must follow for that not to be a cue which only quotes it. */
 const OPENINGS: readonly (readonly [name: string, opening: RegExp, content: RegExp])[] = [

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type { ReadContext } from '../format.js';
 import { decodeAs } from './encodings.js';
 import { guessEncoding } from './guess.js';
-import { lineAt } from './scan.js';
+import { lineAt } from './lines.js';
 
 const SAMPLE_BYTES = 8192;
 

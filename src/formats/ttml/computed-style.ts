@@ -1,8 +1,9 @@
 import type { Rgba } from '../../model/cue.js';
+import { isVisible, parseColor } from './colors.js';
 import type { TimedElement, TtmlDocument } from './document.js';
+import { resolveLength } from './lengths.js';
 import { tokens, type Attributes } from './markup.js';
 import { instant, overlapping } from './spans.js';
-import { isVisible, parseColor, resolveLength } from './values.js';
 
 /** The inherited properties that cuepack interprets, but for font size and decoration, which have rules of their own. */
 const INHERITED = [

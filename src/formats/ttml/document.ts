@@ -1,7 +1,7 @@
 import type { NativeDocument } from '../../model/track.js';
+import type { Canvas } from './lengths.js';
 import type { Attributes, Markup } from './markup.js';
 import type { TimeSpan } from './spans.js';
-import type { Canvas } from './values.js';
 
 /**
  * A region, a `set`, or an element of the body, with its timing resolved: `begin` and `end` are on the document's

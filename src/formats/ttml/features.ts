@@ -1,8 +1,8 @@
+import { isVisible, parseColor } from './colors.js';
 import { subtree, type TtmlDocument } from './document.js';
 import type { Attributes } from './markup.js';
 import { isImscStyle } from './profile.js';
 import { fontsOf } from './resources.js';
-import { isVisible, parseColor } from './values.js';
 
 /** The styles that cues cannot hold: a name for messages, and the values at which they do nothing. */
 const NATIVE_STYLES: Partial<Record<string, readonly [feature: string, idle: RegExp]>> = {

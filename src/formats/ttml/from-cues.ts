@@ -6,6 +6,7 @@ import { cuesBySegment } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import { escapeAttribute, escapeText } from '../xml/escape.js';
 import { toMicroseconds, writeTime } from './clock.js';
+import { writeColor } from './colors.js';
 import { BACKGROUND, CELL_ROWS, FONT_FAMILY } from './house-style.js';
 import { placeCues, type PlacedCue, type Region } from './layout.js';
 import { XML_DECLARATION } from './markup.js';
@@ -16,7 +17,6 @@ import { MIXED_CONTENT, NOT_PNG, profileClaim, type Conformance, type Profile } 
 import type { Rendition } from './rendition.js';
 import { ResourceList } from './resources.js';
 import { ALWAYS, boundsOf, intersection, type TimeSpan } from './spans.js';
-import { writeColor } from './values.js';
 
 const STYLING =
   `<styling><style xml:id="text" tts:color="#ffffff" tts:fontFamily="${FONT_FAMILY}" tts:fontSize="100%" tts:textAlign="center"/>` +

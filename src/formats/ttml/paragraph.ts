@@ -1,7 +1,7 @@
 import type { Cue, Line, Run } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { escapeAttribute, escapeText, hasIllegalXml } from '../xml/escape.js';
-import { writeColor } from './values.js';
+import { writeColor } from './colors.js';
 
 const GENERIC_FONTS: Partial<Record<string, string>> = {
   'sans-serif': 'sansSerif',

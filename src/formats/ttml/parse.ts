@@ -1,10 +1,12 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { FrameRate } from '../../model/timecode.js';
-import { refuseTooManyCues } from '../text/scan.js';
+import { refuseTooManyCues } from '../text/limits.js';
 import { parseXml, type XmlElement } from '../xml/parse.js';
 import { checkLoad, findBlocks, type Unshown } from './blocks.js';
 import { Clock } from './clock.js';
+import { isVisible, parseColor } from './colors.js';
 import type { Resource, TimedElement, TtmlDocument } from './document.js';
+import type { Canvas } from './lengths.js';
 import {
   childrenNamed,
   descendants,
@@ -19,7 +21,6 @@ import { currentNamespace, TTML_NAMESPACE } from './namespaces.js';
 import { embeddedData, fontsOf, resolveEmbedded, sourceOf, toResource, type ResourceUse } from './resources.js';
 import { StyleSheet } from './style-sheet.js';
 import { TimingResolver } from './timing.js';
-import { isVisible, parseColor, type Canvas } from './values.js';
 
 export interface ParsedTtml {
   readonly document: TtmlDocument;

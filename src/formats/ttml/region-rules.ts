@@ -4,8 +4,8 @@ import { flicks, formatClock } from '../../model/time.js';
 import { ComputedStyle } from './computed-style.js';
 import type { TimedElement, TtmlDocument } from './document.js';
 import { changesWithin, isdAt, isPresented } from './isd.js';
+import { regionArea } from './lengths.js';
 import { ALWAYS, instant, overlapping } from './spans.js';
-import { regionArea } from './values.js';
 
 export const MOST_REGIONS = 4;
 /** Percentages that were rounded to two places may pass an edge by this much. */

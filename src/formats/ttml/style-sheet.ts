@@ -1,7 +1,8 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
+import { parseColor } from './colors.js';
+import { LENGTH } from './lengths.js';
 import { childrenNamed, tokens, type Attributes, type Markup } from './markup.js';
-import { LENGTH, parseColor } from './values.js';
 
 const isStyleName = (name: string): boolean => /^(?:tts|itts|ebutts):/.test(name);
 

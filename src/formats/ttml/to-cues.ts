@@ -6,8 +6,8 @@ import { WHITE, type ComputedStyle } from './computed-style.js';
 import type { Block, TimedElement, TtmlDocument } from './document.js';
 import { BACKGROUND, BANDS, FONT_FAMILY } from './house-style.js';
 import { influences, present, regionStyleAt, timesWithin, type Box, type Fragment, type Presented } from './isd.js';
+import { regionArea, resolveLength } from './lengths.js';
 import { childrenNamed, descendants, textOf, tokens } from './markup.js';
-import { regionArea, resolveLength } from './values.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 type Look = Omit<Run, 'text'>;

@@ -2,7 +2,7 @@ import type { Sample } from '../../model/sample.js';
 import { fromMillis, OPEN_END } from '../../model/time.js';
 import type { Subtitles } from '../../model/track.js';
 import type { ReadContext } from '../format.js';
-import { refuseTooManyCues } from '../text/scan.js';
+import { refuseTooManyCues } from '../text/limits.js';
 import { writeDescription } from '../tx3g/description.js';
 import { readTx3gTrack } from '../tx3g/read.js';
 import { declaredTextBytes, EMPTY_SAMPLE } from '../tx3g/sample.js';

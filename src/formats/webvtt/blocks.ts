@@ -1,7 +1,8 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Interval } from '../../model/time.js';
+import { excerpt } from '../../model/wording.js';
+import { lineAt, LineCursor, unifyLineEnds } from '../text/lines.js';
 import { trimBlanks } from '../text/runs.js';
-import { excerpt, lineAt, LineCursor, unifyLineEnds } from '../text/scan.js';
 import { parseTimestamp, TIMESTAMP } from './timestamp.js';
 
 export interface CueBlock extends Interval {

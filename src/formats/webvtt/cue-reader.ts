@@ -1,8 +1,8 @@
 import { cueText, plainLines, type Cue, type Line } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Flicks, Interval } from '../../model/time.js';
+import { excerpt } from '../../model/wording.js';
 import { boundedScale, LineBuilder, type Look } from '../text/runs.js';
-import { excerpt } from '../text/scan.js';
 import { StyleSheet } from './css.js';
 import { parseCueText, type CueElement, type CueNode } from './cue-text.js';
 import { placementOf, startsRightToLeft } from './placement.js';

@@ -1,6 +1,6 @@
 import { decodeHTML } from 'entities/decode';
 import type { Flicks } from '../../model/time.js';
-import { refuseDeepNesting } from '../text/scan.js';
+import { refuseDeepNesting } from '../text/limits.js';
 import { parseTimestamp } from './timestamp.js';
 
 export interface CueElement {

@@ -1,6 +1,6 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { fromTicks, subtract, type Flicks } from '../../model/time.js';
-import { excerpt } from '../text/scan.js';
+import { excerpt } from '../../model/wording.js';
 import type { TextBlock } from './blocks.js';
 import type { TimestampMap } from './document.js';
 import { parseTimestamp } from './timestamp.js';

@@ -1,5 +1,5 @@
 import { add, formatClock, later, ZERO, type Flicks } from '../../model/time.js';
-import { clockTime } from '../text/scan.js';
+import { clockTime } from '../text/clock-time.js';
 
 /** The syntax that "collect a WebVTT timestamp" accepts (WebVTT, 6.3), as the source of a pattern without groups. */
 export const TIMESTAMP = String.raw`(?:\d+:)?[0-5]\d:[0-5]\d\.\d{3}(?!\d)`;

@@ -1,8 +1,9 @@
 import { SaxesParser } from 'saxes';
 import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
-import { grouped } from '../../model/wording.js';
-import { excerpt, lineAt, linePast } from '../text/scan.js';
+import { excerpt, grouped } from '../../model/wording.js';
+import { linePast } from '../text/limits.js';
+import { lineAt } from '../text/lines.js';
 import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
 
 export * from './tree.js';
