@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { teletextDescriptorBody, writeTeletext } from '../../../src/formats/teletext/write.js';
-import { rgba, type Cue } from '../../../src/model/cue.js';
-import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
-import type { Role } from '../../../src/model/track.js';
-import { listTeletextPages } from '../../../src/packaging/inputs/ts/teletext.js';
-import { contextOf, embeddedText } from '../../support/embedded-text.js';
-import { corpusPath, describeNeeding } from '../../support/needs.js';
-import { teletextStream } from '../../support/teletext-stream.js';
-import { cue, timed, track } from '../../support/tracks.js';
+import { teletextDescriptorBody, writeTeletext } from '../../../../src/formats/teletext/write.js';
+import { rgba, type Cue } from '../../../../src/model/cue.js';
+import { CuepackError, Diagnostics } from '../../../../src/model/diagnostics.js';
+import type { Role } from '../../../../src/model/track.js';
+import { listTeletextPages } from '../../../../src/packaging/inputs/ts/teletext.js';
+import { contextOf, embeddedText } from '../../../support/embedded-text.js';
+import { corpusPath, describeNeeding } from '../../../support/needs.js';
+import { teletextStream } from '../../../support/teletext-stream.js';
+import { cue, timed, track } from '../../../support/tracks.js';
 
 const service = (language: string, role: Role, page: number, cues: Cue[]) => ({
   descriptor: teletextDescriptorBody(language, role, page),
