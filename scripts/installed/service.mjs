@@ -1,5 +1,5 @@
 // Run by check-install.sh against the installed service, whose address is the argument.
-/* global Blob, FormData, fetch */
+/* global Blob, FormData, URL, fetch */
 import assert from 'node:assert';
 import { readFileSync } from 'node:fs';
 import process from 'node:process';

@@ -43,6 +43,7 @@ function fail(error: unknown, json: boolean): number {
       : new CuepackError('internal', `a fault in cuepack: ${redactText(String(error))}`);
   say(`${paint('red', 'error:')} ${printable(describeProblem(problem))}`);
   if (process.env.CUEPACK_DEBUG && error instanceof Error) say(error.stack ?? '');
-  if (json) printJson({ ...('report' in problem && (problem.report as object)), error: problem });
+  const report = 'report' in problem && typeof problem.report === 'object' ? problem.report : undefined;
+  if (json) printJson({ ...report, error: problem });
   return exitStatusOf(problem);
 }

@@ -1,7 +1,17 @@
 import { isBlank, shiftCue, type Cue } from '../model/cue.js';
 import type { Diagnostics } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
-import { add, formatClock, fromSeconds, later, MILLISECOND, OPEN_END, ZERO, type Flicks } from '../model/time.js';
+import {
+  add,
+  formatClock,
+  fromSeconds,
+  later,
+  MILLISECOND,
+  OPEN_END,
+  subtract,
+  ZERO,
+  type Flicks,
+} from '../model/time.js';
 import type { Subtitles } from '../model/track.js';
 
 /** How long text that never ends is shown when nothing else says how long the programme is. */
@@ -31,7 +41,7 @@ export function usableCues(subtitles: Subtitles, shift: Flicks, diagnostics: Dia
     } else if (end - start < MILLISECOND) {
       lose(cue, 'cue-zero-length', `cue at ${formatClock(start)} ends as it starts`);
     } else if (end + shift < MILLISECOND) {
-      const origin = formatClock(-shift as Flicks);
+      const origin = formatClock(subtract(ZERO, shift));
       lose(cue, 'cue-before-start', `cue at ${formatClock(start)} ends before the programme starts at ${origin}`);
     } else if (start + shift < 0) {
       diagnostics.warn('cue-clipped', `cue at ${formatClock(start)} begins before the programme; it now starts at 0`, {

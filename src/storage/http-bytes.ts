@@ -79,7 +79,10 @@ async function bodyOf(response: GuardedResponse, length: number, input: string):
 }
 
 async function* decoded(response: GuardedResponse, input: string): AsyncGenerator<Uint8Array> {
-  if (response.headers['content-encoding'] !== 'gzip') return yield* response.body;
+  if (response.headers['content-encoding'] !== 'gzip') {
+    yield* response.body;
+    return;
+  }
   try {
     yield* pipeline(response.body, createGunzip(), () => undefined) as AsyncIterable<Buffer>;
   } catch (error) {

@@ -33,11 +33,14 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
 /** Serves a folder on a free loopback port as a CDN would, with Range and CORS. */
 export async function serveFolder(folder: string): Promise<StaticServer> {
   const served: Served[] = [];
-  async function answer({ url = '/', headers, method }: IncomingMessage, response: ServerResponse): Promise<void> {
-    const send = (status: number, more: Record<string, string> = {}, body: Uint8Array = new Uint8Array()): void => {
+  async function answer(
+    { url = '/', headers, method }: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<ServerResponse> {
+    const send = (status: number, more: Record<string, string> = {}, body: Uint8Array = new Uint8Array()) => {
       served.push({ url, status, bytes: method === 'HEAD' ? 0 : body.length });
       const cors = { 'access-control-allow-origin': '*', 'access-control-allow-headers': 'range' };
-      response.writeHead(status, { ...cors, 'content-length': body.length, ...more }).end(body);
+      return response.writeHead(status, { ...cors, 'content-length': body.length, ...more }).end(body);
     };
     if (method === 'OPTIONS') return send(204);
     const file = path.join(folder, path.normalize(decodeURIComponent(url.replace(/\?.*/, ''))));
@@ -51,7 +54,11 @@ export async function serveFolder(folder: string): Promise<StaticServer> {
     if (first === undefined) return send(200, common, data);
     const [start, end] = [Number(first), Math.min(Number(last ?? Infinity) + 1, data.length)];
     if (start >= end) return send(416, { 'content-range': `bytes */${data.length}` });
-    send(206, { ...common, 'content-range': `bytes ${start}-${end - 1}/${data.length}` }, data.subarray(start, end));
+    return send(
+      206,
+      { ...common, 'content-range': `bytes ${start}-${end - 1}/${data.length}` },
+      data.subarray(start, end),
+    );
   }
   const server = createServer((request, response) => void answer(request, response).catch(() => response.destroy()));
   await once(server.listen(0, '127.0.0.1'), 'listening');

@@ -33,6 +33,7 @@ export function loadShaka(): Promise<Shaka> {
 export function playerCause(error: unknown): Cause {
   if (typeof shaka === 'undefined' || !(error instanceof shaka.util.Error)) return causeOf(error);
   const code = Number(error.code);
-  const name = Object.entries(shaka.util.Error.Code).find(([, value]) => String(value) === String(code))?.[0] ?? '';
+  const codes = Object.entries<unknown>(shaka.util.Error.Code);
+  const name = codes.find(([, value]) => value === code)?.[0] ?? '';
   return { message: `Shaka Player: ${name.toLowerCase().replaceAll('_', ' ')} (error ${code})` };
 }
