@@ -24,6 +24,7 @@ const bytesOf = (data: Uint8Array | string): Uint8Array => (typeof data === 'str
  */
 export class AttemptSink implements OutputSink {
   readonly url: string | undefined;
+  readonly isAt: OutputSink['isAt'];
   private readonly files = new Map<string, StoredFile>();
   /** Not yet at the destination: files that nothing points at, and the manifests and streams that must follow them. */
   private readonly owed = { first: new Map<string, StoredFile>(), last: new Map<string, StoredFile>() };
@@ -37,6 +38,7 @@ export class AttemptSink implements OutputSink {
     private readonly destination?: Destination,
   ) {
     this.url = destination?.sink.url;
+    this.isAt = destination?.sink.isAt;
   }
 
   async write(path: string, data: Uint8Array | string): Promise<void> {

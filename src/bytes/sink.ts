@@ -13,6 +13,8 @@ export interface StagedFile {
 export interface OutputSink {
   /** The absolute URL, ending in `/`, at which the files will finally lie; absent if they are only served by the API. */
   readonly url?: string;
+  /** Whether the URL of a folder is another name for this one, as through a link. */
+  readonly isAt?: (folder: string) => boolean;
   /** A small file that nothing points at yet. It may still be on its way on return, so `data` must not be reused. */
   write(path: string, data: Uint8Array | string): Promise<void>;
   /** A large file, or one that may have to be withdrawn. */

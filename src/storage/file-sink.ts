@@ -1,11 +1,12 @@
 import { chmodSync, closeSync, constants, mkdirSync, openSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { OutputSink } from '../bytes/sink.js';
 import { CuepackError } from '../model/diagnostics.js';
 import { errorCode, isMissing, readFault, writeFault } from './file-faults.js';
 import { checkKey } from './keys.js';
+import { resolveLinks } from './policy.js';
 import { hiddenBeside, stageFile, writeStaged } from './staged-file.js';
 
 export interface FileSinkOptions {
@@ -42,6 +43,14 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
 
   return {
     url: pathToFileURL(root + path.sep).href,
+    isAt(other) {
+      try {
+        return other.startsWith('file:') && resolveLinks(fileURLToPath(other)) === resolveLinks(root);
+      } catch {
+        // Writing there reports the cause.
+        return false;
+      }
+    },
     // A track is thousands of tiny files: a round trip to the thread pool for each would cost more than the writing.
     write: (key, data) =>
       new Promise((resolve) => {

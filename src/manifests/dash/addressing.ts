@@ -48,12 +48,17 @@ export interface Surroundings {
   readonly toOutput: string;
   /** Whether the Period has segment information of its own, whose values must then all be overridden. */
   readonly inherits: boolean;
+  /** Whether that has an endNumber, which would cut the text short. Older schemas lack it, so it is stated only then. */
+  readonly inheritsEnd?: boolean;
 }
 
 const range = ({ offset, size }: ByteRange): string => `${offset}-${offset + size - 1}`;
 
 /** The children of a Representation (ISO/IEC 23009-1, 5.3.9). */
-export function addressingElements(addressing: Addressing, { toOutput, inherits }: Surroundings): Markup[] {
+export function addressingElements(
+  addressing: Addressing,
+  { toOutput, inherits, inheritsEnd }: Surroundings,
+): Markup[] {
   if (addressing.kind === 'sidecar') return [element('BaseURL', {}, toOutput + addressing.path)];
   const clock = {
     timescale: addressing.timescale,
@@ -69,14 +74,15 @@ export function addressingElements(addressing: Addressing, { toOutput, inherits 
   }
 
   const { kind, firstNumber: startNumber, segments } = addressing;
+  const numbers = { startNumber, endNumber: inheritsEnd ? startNumber + segments.length - 1 : undefined };
   const folder = toOutput + addressing.folder;
   if (kind === 'list') {
     const urls = segments.map((_, at) => element('SegmentURL', { media: `${folder}/${startNumber + at}.m4s` }));
     const init = element('Initialization', { sourceURL: `${folder}/init.mp4` });
-    return [element('SegmentList', { ...clock, startNumber }, [init, timeline(segments), ...urls])];
+    return [element('SegmentList', { ...clock, ...numbers }, [init, timeline(segments), ...urls])];
   }
   const literal = folder.split('$').join('$$');
-  const names = { initialization: `${literal}/init.mp4`, media: `${literal}/$Number$.m4s`, startNumber };
+  const names = { initialization: `${literal}/init.mp4`, media: `${literal}/$Number$.m4s`, ...numbers };
   return kind === 'number'
     ? [element('SegmentTemplate', { ...clock, duration: addressing.step, ...names })]
     : [element('SegmentTemplate', { ...clock, ...names }, [timeline(segments)])];

@@ -30,7 +30,12 @@ export function attachSets(mpd: Mpd, { sets, periods, toOutput }: Attachment): B
     const old = period.sets.filter(isReplaced);
     const index = order.get(position);
     if (index === undefined) return old.map(({ element }) => remove(mpd, element));
-    const place = { period: index, toOutput: toOutput(period), inherits: period.segmentInformation.length > 0 };
+    const place = {
+      period: index,
+      toOutput: toOutput(period),
+      inherits: period.segmentInformation.length > 0,
+      inheritsEnd: period.segmentInformation.some((each) => attribute(each, 'endNumber') !== undefined),
+    };
     const added = placed.map(({ set, label, id }) => ({
       track: trackIdentity(set),
       markup: textSetElement(suited(set, period), { ...place, id, label }),

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../bytes/source.js';
-import { fromSeconds, fromTicks, later, subtract, ZERO, type Flicks } from '../../model/time.js';
+import { fromSeconds, fromTicks, later, MILLISECOND, subtract, ZERO, type Flicks } from '../../model/time.js';
 import type { ContentKind, Period, Representation } from './read.js';
 import { endless, listSegments } from './segments.js';
 
@@ -19,6 +19,8 @@ export interface PeriodClock {
 const LEADERS: readonly ContentKind[] = ['video', 'audio', 'text'];
 /** FFmpeg states durations in tenths of a second, and audio outlasts video by part of a frame. */
 export const ROUNDING = fromSeconds(0.1);
+/** A period that holds no more than this of a segment does so by rounding: Shaka Packager's offsets are a tick early. */
+const SLIVER = MILLISECOND;
 
 /** The track whose segments stand for the period's: video if there is any, and never a trick-play track by choice. */
 export function leadingTrack({ sets }: Period): Representation | undefined {
@@ -33,7 +35,9 @@ export function leadingTrack({ sets }: Period): Representation | undefined {
 export async function readPeriodClock(manifest: ByteSource, period: Period): Promise<PeriodClock> {
   const track = leadingTrack(period);
   const { form, timescale = 1, spans = [] } = track ? await listSegments(manifest, period, track) : {};
-  const shown = spans.filter(({ start, duration }) => start + duration > 0);
+  const shown = spans.filter(
+    ({ start, duration }) => start + duration > 0 && fromTicks(start + duration, timescale) > SLIVER,
+  );
   const [first, last] = [shown[0], shown.at(-1)];
   if (!first || !last) {
     if (period.duration === undefined) throw endless(period);
@@ -46,7 +50,7 @@ export async function readPeriodClock(manifest: ByteSource, period: Period): Pro
   const starts = [ZERO];
   for (const span of shown) {
     const start = subtract(fromTicks(span.start, timescale), lead);
-    if (start > (starts.at(-1) ?? ZERO) && start < length) starts.push(start);
+    if (start > (starts.at(-1) ?? ZERO) && start < length - SLIVER) starts.push(start);
   }
   return { lead, length, starts, covered, timescale };
 }

@@ -43,6 +43,12 @@ export function relocate(mpd: Mpd, home: string, relativeText: ReadonlySet<numbe
       "the BaseURLs of the MPD and its periods have moved into the title's AdaptationSets, so that the text is found beside the new manifest";
     diagnostics.warn('dash-base-url-moved', message);
   }
+  const [location] = children(mpd.root, 'Location');
+  if (location) {
+    const message =
+      "the manifest keeps the title's Location, from which players may resolve its references and so miss the text; remove it or point it at the new manifest";
+    diagnostics.warn('dash-location-kept', message, { line: location.line });
+  }
   const edits = [
     ...upper.flatMap((element) => children(element, 'BaseURL')).map((element) => remove(mpd, element)),
     ...periods.flatMap(({ period, bases }) => {

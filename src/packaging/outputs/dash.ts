@@ -3,11 +3,12 @@ import type { DashOptions } from './dash-options.js';
 import { hasSidecar } from './dash/sidecars.js';
 import { openStandAlone } from './dash/stand-alone.js';
 import { refuseIdleOptions } from './manifest-options.js';
+import { replacingWithCare } from './neighbours.js';
 import type { OpenOutput } from './output.js';
 
 export const openOutput: OpenOutput<DashOptions> = async (options, setting) => {
   refuseContradictions(options);
-  if (options.attach === undefined) return openStandAlone(options, setting);
+  if (options.attach === undefined) return replacingWithCare(setting, 'dash', openStandAlone(options, setting));
   const { openAttached } = await import('./dash/attached.js');
   return openAttached(options.attach, options, setting);
 };

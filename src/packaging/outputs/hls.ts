@@ -2,13 +2,14 @@ import { CuepackError } from '../../model/diagnostics.js';
 import type { HlsOptions } from './hls-options.js';
 import { openStandAlone } from './hls/stand-alone.js';
 import { refuseIdleOptions } from './manifest-options.js';
+import { replacingWithCare } from './neighbours.js';
 import type { OpenOutput, OutputSetting } from './output.js';
 
 export const openOutput: OpenOutput<HlsOptions> = async (options, setting) => {
   refuseIdleOptions(options, 'a master playlist');
   const contradiction = contradictionIn(options, setting);
   if (contradiction !== undefined) throw new CuepackError('job-invalid', contradiction);
-  if (options.attach === undefined) return openStandAlone(options, setting);
+  if (options.attach === undefined) return replacingWithCare(setting, 'hls', openStandAlone(options, setting));
   const { openAttached } = await import('./hls/attached.js');
   return openAttached(options.attach, options, setting);
 };

@@ -1,5 +1,6 @@
 import type { Layout } from './manifest-options.js';
 import type { MediaTrack } from './media-tracks.js';
+import { usedByOtherFormat, type ManifestType } from './neighbours.js';
 import type { OutputSetting, OutputWork } from './output.js';
 
 /** The part of the work that remuxing is, where there is any. */
@@ -9,9 +10,13 @@ const MEDIA_SHARE = 0.9;
 export async function remuxMedia(
   setting: OutputSetting,
   { plan, progress }: OutputWork,
-  layout: Layout,
+  { type, layout }: { type: ManifestType; layout: Layout },
 ): Promise<{ media: MediaTrack[]; textProgress: OutputWork['progress'] }> {
   if (!setting.media?.ts) return { media: [], textProgress: progress };
+  if ((await usedByOtherFormat(setting, type))('media/video')) {
+    const message = `the output folder's ${type === 'dash' ? 'master playlist' : 'MPD'} refers to media/ too, which this job writes anew; unless it is cut the same, that manifest no longer fits, so ask for DASH and HLS in one job`;
+    setting.diagnostics.once('media-shared', message);
+  }
   const { writeMediaTracks } = await import('./media-tracks.js');
   const media = await writeMediaTracks(setting, {
     plan,

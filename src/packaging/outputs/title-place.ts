@@ -28,7 +28,7 @@ export function placeTitle(request: PlaceRequest, { sink, diagnostics }: OutputS
   const folder = folderOf(manifest.url);
   const way = sink.url === undefined ? folder : relativeFolder(sink.url, folder);
   const name = fileNameOf(cameAlone ? encodeURIComponent(manifest.name) : manifest.url);
-  if (way === '' && !cameAlone) return { fileName: name, home: '', inPlace: true };
+  if (!cameAlone && (way === '' || sink.isAt?.(folder))) return { fileName: name, home: '', inPlace: true };
 
   const safe = name.replace(/[\p{Cc}/\\]/gu, '_').replace(/^\.+/, '') || 'manifest';
   const fileName = safe.toLowerCase().endsWith(extension) ? safe : safe + extension;

@@ -31,9 +31,16 @@ export function nameAttachedTracks(tracks: readonly PreparedTrack[], mentions: I
   for (const [key, track] of mentions)
     mentioned.set(key.toLowerCase(), (mentioned.get(key.toLowerCase()) ?? new Set()).add(track));
   const chosen = new Set<string>();
-  return withMenuNames(tracks).map(([prepared, name]) => {
+  const named = withMenuNames(tracks);
+  const staying = new Set([...mentioned.values()].flatMap((owners) => [...owners]));
+  for (const [{ track }, name] of named) staying.delete(trackIdentity({ ...track, name }));
+  return named.map(([prepared, name]) => {
     const { language, role } = prepared.track;
     const identity = trackIdentity({ language, role, name });
+    if (staying.has(`${identity} 2`)) {
+      const message = `the title has both "${name}" and "${name} 2", and this track replaces the first; to replace the second, give its name as the label`;
+      prepared.diagnostics.once('track-ambiguous', message);
+    }
     const isTaken = (key: string): boolean =>
       chosen.has(key) || [...(mentioned.get(key.toLowerCase()) ?? [])].some((owner) => owner !== identity);
     const plain = role === 'subtitle' ? language : `${language}-${role}`;

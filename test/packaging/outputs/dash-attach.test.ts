@@ -88,7 +88,7 @@ describe("the title's edges", () => {
       titleWith(lasting(8, template('timescale="1000"', '<S t="80" d="4000" r="1"/>'))),
       { codecs: [codec] },
     );
-    const parts = ['init.mp4', '1.m4s'].map((name) => readFileSync(path.join(file, `../text/de/${codec}`, name)));
+    const parts = ['init.mp4', '1.m4s'].map((name) => readFileSync(path.join(file, `../text/de/${codec}_film`, name)));
     const { samples } = readWithMp4box(...parts).tracks[0]!;
     expect(timelinesIn(text)).toEqual(['80+4000×2']);
     if (codec === 'wvtt') expect(samples.map(({ start }) => start)).toEqual([0.08, 1.08, 2.58, 3.08]);
@@ -100,16 +100,43 @@ describe("the title's edges", () => {
     const uneven = lasting(9, template('timescale="1000"', '<S d="1000"/><S d="8000"/>'));
     const { text, codes, file } = await attach(titleWith(uneven), { layout: 'number' });
     expect([/duration="(\d+)" init/.exec(text)?.[1], codes]).toEqual(['4000', ['dash-edges-uneven']]);
-    expect(filesIn(path.join(file, '../text/de/wvtt'))).toHaveLength(4);
+    expect(filesIn(path.join(file, '../text/de/wvtt_film'))).toHaveLength(4);
   });
 
   it('are joined by a last numbered segment where the stated duration implies one', async () => {
     const { file } = await attach(titleWith(lasting(8.03, FOUR_SEGMENTS)), { layout: 'number' });
-    expect(filesIn(path.join(file, '../text/de/wvtt'))).toContain('5.m4s');
+    expect(filesIn(path.join(file, '../text/de/wvtt_film'))).toContain('5.m4s');
   });
 });
 
 describe('periods', () => {
+  it('make no segment of the tick that rounding leaves at either end', async () => {
+    const cut = (offset: number): string =>
+      video(template(`timescale="30000" presentationTimeOffset="${offset}"`, '<S t="0" d="60060" r="5"/>'));
+    const periods = [1, 120119].map((offset) => period(cut(offset), 'duration="PT4.004S"'));
+    const { text } = await attach(titleWith(mpd(periods.join(''), '')));
+    expect(timelinesIn(text)).toEqual(['0+60059×1 60061×1', '120120+60060×1 60059×1']);
+  });
+
+  it("do not pass their template's endNumber on to the text", async () => {
+    const numbered = period(template('duration="2" endNumber="2"') + video(''), 'duration="PT4S"');
+    const { text } = await attach(titleWith(mpd(numbered + numbered, '')));
+    expect(textSets(text)[1]).toContain('startNumber="3" endNumber="4"');
+  });
+
+  it('that look like adverts are a warning unless some are skipped', async () => {
+    const asset = (value: string): string =>
+      `<AssetIdentifier schemeIdUri="urn:org:dashif:asset-id:2013" value="${value}"/>`;
+    const codesFor = async (id: string, value: string): Promise<string[]> => {
+      const film = period(asset('film') + video(), 'id="one" duration="PT8.008S"');
+      return (await attach(titleWith(mpd(film + period(asset(value) + video(), `id="${id}" duration="PT2S"`), ''))))
+        .codes;
+    };
+    expect(await codesFor('two', 'soap')).toEqual(['dash-break-not-skipped']);
+    expect(await codesFor('midroll-1', 'film')).toEqual(['dash-break-not-skipped']);
+    expect(await codesFor('broadcast-4ad7', 'film')).toEqual([]);
+  });
+
   it('carry one clock, which stands still in an advert', async () => {
     const { text, report } = await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] });
     expect(text.split('<Period').map((each) => textSets(each).length)).toEqual([0, 1, 0, 1]);
@@ -132,7 +159,7 @@ describe('periods', () => {
 
   it("each get a sidecar that counts from the period's start", async () => {
     const { file, codes } = await attach(titleWith(WITH_ADVERT), { layout: 'sidecar', skipPeriods: ['advert'] });
-    const second = readFileSync(path.join(file, '../text/de/wvtt/period-2/track.vtt'), 'utf8');
+    const second = readFileSync(path.join(file, '../text/de/wvtt_film/period-2/track.vtt'), 'utf8');
     expect(second.match(/.*-->.*/g)).toEqual(['00:00:00.000 --> 00:00:00.996', '00:00:02.496 --> 00:00:03.496']);
     expect(codes).toEqual(['dash-sidecar-periods']);
   });
@@ -150,7 +177,7 @@ describe('periods', () => {
     expect(textSets(text)[0]).toMatch(/presentationTimeOffset="0" .* startNumber="1"/);
     const list = `<SegmentList duration="5"/>${video('<SegmentList><SegmentURL media="a"/><SegmentURL media="b"/></SegmentList>')}`;
     const listed = await attach(titleWith(mpd(period(list))));
-    expect(listed.text).toContain('<SegmentURL media="text/de/wvtt/2.m4s"/>');
+    expect(listed.text).toContain('<SegmentURL media="text/de/wvtt_film/2.m4s"/>');
     expect(await cuesOf(listed.file)).toEqual(CUES);
   });
 });
@@ -210,12 +237,21 @@ describe('attaching again', () => {
   });
 
   it("keeps someone else's track of the same language, label and folder", async () => {
-    const foreign = `\n    <AdaptationSet lang="de" mimeType="text/vtt"><Label>Deutsch</Label><Representation id="t" bandwidth="1"><BaseURL>text/de/wvtt/track.vtt</BaseURL></Representation></AdaptationSet>`;
+    const foreign = `\n    <AdaptationSet lang="de" mimeType="text/vtt"><Label>Deutsch</Label><Representation id="t" bandwidth="1"><BaseURL>text/de/wvtt_film/track.vtt</BaseURL></Representation></AdaptationSet>`;
     const title = titleWith(mpd(period(video() + foreign)));
     const { text } = await attach(title, { layout: 'sidecar' });
     expect(labelsIn(text)).toEqual(['Deutsch', 'Deutsch 2']);
-    expect(filesIn(path.dirname(title))).not.toContain('text/de/wvtt/track.vtt');
+    expect(filesIn(path.dirname(title))).not.toContain('text/de/wvtt_film/track.vtt');
     expect((await attach(title, { layout: 'sidecar' })).text).toBe(text);
+  });
+
+  it('says which of two unlabelled tracks of one language it replaces', async () => {
+    const title = titleWith();
+    const inputs = [subtitles(), subtitles('extra.de.srt')];
+    await attach(title, { inputs });
+    expect((await attach(title, { inputs })).codes).toEqual([]);
+    expect((await attach(title, { inputs: inputs.slice(1) })).codes).toEqual(['track-ambiguous']);
+    expect((await attach(title, { inputs: [subtitles('extra.de.srt', { label: 'Deutsch 2' })] })).codes).toEqual([]);
   });
 
   it('adds to a presentation that cuepack made', async () => {
@@ -239,7 +275,9 @@ describe('attaching again', () => {
   it('leaves a manifest alone that was repackaged while the job ran', async () => {
     const title = titleWith();
     const changed = lasting(20, template('duration="5"'));
-    const onProgress = (done: number): void => void (done > 0.9 && writeFileSync(title, changed));
+    const onProgress = (done: number): void => {
+      if (done > 0.9) writeFileSync(title, changed);
+    };
     const job = packageText(
       { inputs: [subtitles()], outputs: [{ type: 'dash', attach: title }] },
       { outDir: path.dirname(title), onProgress },

@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
@@ -30,7 +30,7 @@ import { serveFolder, type StaticServer } from '../../support/static-server.js';
 const base = (url?: string): string => (url === undefined ? '' : `<BaseURL>${url}</BaseURL>`);
 const withBases = (top?: string, inPeriod?: string, inSet?: string, own?: string): string =>
   mpd(base(top) + period(base(inPeriod) + video(base(own) + FOUR_SEGMENTS, base(inSet))));
-const textInit = (folder: string): string => pathToFileURL(path.join(folder, 'text/de/wvtt/init.mp4')).href;
+const textInit = (folder: string): string => pathToFileURL(path.join(folder, 'text/de/wvtt_film/init.mp4')).href;
 
 const RELATIVE = [
   [],
@@ -64,6 +64,18 @@ describe('BaseURL', () => {
     },
   );
 
+  it("is not added where the output folder is a link to the title's", async () => {
+    const [title, outDir] = [titleWith(), path.join(scratchFolder(), 'link')];
+    symlinkSync(path.dirname(title), outDir);
+    const { text, codes } = await attach(title, { outDir });
+    expect([withoutTextSets(text), codes]).toEqual([mpd(), []]);
+  });
+
+  it('may be overruled by a Location, which is a warning in another folder', async () => {
+    const title = titleWith(mpd(`<Location>https://cdn/film.mpd</Location>${period()}`));
+    expect((await attach(title, { outDir: scratchFolder() })).codes).toEqual(['dash-location-kept']);
+  });
+
   it('keeps every alternative and its attributes when it moves', async () => {
     const cdns = ['a', 'b'].map((name) => `<BaseURL serviceLocation="${name}">https://${name}/</BaseURL>`).join('');
     const { text, codes } = await attach(titleWith(mpd(cdns + period(video(FOUR_SEGMENTS, base('v/'))))), {
@@ -82,7 +94,7 @@ describe('BaseURL', () => {
     for (const outDir of [undefined, scratchFolder()]) {
       const { text, file, codes } = await attach(titleWith(manifest), { textBaseUrl: 'https://subs/$x', outDir });
       expect([withoutTextSets(text), codes]).toEqual([manifest, []]);
-      expect(initUrls(text, file)[1]).toBe('https://subs/$$x/text/de/wvtt/init.mp4');
+      expect(initUrls(text, file)[1]).toBe('https://subs/$$x/text/de/wvtt_film/init.mp4');
     }
   });
 
@@ -114,7 +126,7 @@ describe('BaseURL', () => {
     const urls = initUrls(readFileSync(path.join(outDir, 'film.mpd'), 'utf8'), 'https://api/jobs/1/files/film.mpd');
     expect(urls).toEqual([
       ...initUrls(withBases('../media/'), title),
-      'https://api/jobs/1/files/text/de/wvtt/init.mp4',
+      'https://api/jobs/1/files/text/de/wvtt_film/init.mp4',
     ]);
     expect(warnings.map(({ code }) => code)).toContain('title-base-private');
   });
@@ -199,7 +211,7 @@ describe('a title in S3', () => {
     expect(withoutTextSets(await stored('film/film.mpd'))).toBe(mpd());
     await packageText(job('film.fr.srt'), { outDir: 's3://titles/french/' });
     expect(initUrls(await stored('french/film.mpd'), 'https://cdn/french/film.mpd')).toEqual(
-      ['film/init.mp4', 'film/text/de/wvtt/init.mp4', 'french/text/fr/wvtt/init.mp4'].map(
+      ['film/init.mp4', 'film/text/de/wvtt_film/init.mp4', 'french/text/fr/wvtt_film/init.mp4'].map(
         (key) => `https://cdn/${key}`,
       ),
     );

@@ -10,6 +10,7 @@ import { planEnd } from '../../plan.js';
 import type { DashOptions } from '../dash-options.js';
 import { latestManifest, type ManifestKind } from '../latest-manifest.js';
 import type { Output, OutputSetting } from '../output.js';
+import { textFolders } from '../text-folders.js';
 import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
 import { keysIn, nameAttachedTracks, type Mention } from '../track-keys.js';
 import { reportSets, writeTextSets, type WrittenSet } from './text-sets.js';
@@ -42,7 +43,9 @@ export async function openAttached(location: string, options: DashOptions, setti
     programme: { duration: planEnd(timeline.plan), plan: timeline.plan },
     async write(work) {
       const tracks = nameAttachedTracks(work.tracks, mentionedKeys(mpd));
-      const sets = await writeTextSets(setting, timeline, { tracks, codecs: options.codecs }, work.progress);
+      const { codecs } = options;
+      const folders = await textFolders(setting, 'dash', { codecs, attachedTo: place.fileName });
+      const sets = await writeTextSets(setting, timeline, { tracks, codecs, folders }, work.progress);
       warnOfDroppedCodecs(title, sets);
       const attachment = { sets, periods: timeline.positions, toOutput: ({ base }: Period) => ways.get(base) ?? '' };
       const entry = { type: 'dash', path: place.fileName, layout: options.layout, attached: true };

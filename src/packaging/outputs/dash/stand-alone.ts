@@ -4,20 +4,28 @@ import type { SegmentPlan } from '../../../model/timeline.js';
 import { planEnd, regularPlan } from '../../plan.js';
 import type { DashOptions } from '../dash-options.js';
 import type { Layout } from '../manifest-options.js';
+import { OWN_MANIFESTS } from '../neighbours.js';
 import type { Output, OutputSetting } from '../output.js';
 import { remuxMedia } from '../remux-media.js';
+import { textFolders } from '../text-folders.js';
 import { nameNewTracks } from '../track-keys.js';
 import { addressingOf, reportSets, writeTextSets } from './text-sets.js';
 import { evenStep, segmentTicks, type TextTimeline } from './text-timeline.js';
 
-const MANIFEST = 'manifest.mpd';
+const MANIFEST = OWN_MANIFESTS.dash;
 
 /** A new presentation: the text, and the video and audio too if the job's media is a transport stream. */
 export const openStandAlone = ({ layout, codecs }: DashOptions, setting: OutputSetting): Output => ({
   async write(work) {
-    const { media, textProgress } = await remuxMedia(setting, work, layout);
+    const { media, textProgress } = await remuxMedia(setting, work, { type: 'dash', layout });
     const timeline = timelineFor(layout, work.plan, setting);
-    const text = await writeTextSets(setting, timeline, { tracks: nameNewTracks(work.tracks), codecs }, textProgress);
+    const folders = await textFolders(setting, 'dash', { codecs });
+    const text = await writeTextSets(
+      setting,
+      timeline,
+      { tracks: nameNewTracks(work.tracks), codecs, folders },
+      textProgress,
+    );
     const mpd = writeMpd({
       duration: planEnd(timeline.plan),
       longestSegment: [

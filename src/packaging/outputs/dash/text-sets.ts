@@ -5,6 +5,7 @@ import type { SegmentPlan } from '../../../model/timeline.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
 import { writeFragments, type WrittenFragments } from '../fragments.js';
 import type { OutputSetting } from '../output.js';
+import type { TextFolders } from '../text-folders.js';
 import type { NamedTrack } from '../track-keys.js';
 import { hasSidecar, SIDECARS, writeSidecar } from './sidecars.js';
 import type { TextPeriod, TextTimeline } from './text-timeline.js';
@@ -29,7 +30,7 @@ type Files = Pick<WrittenSet, 'mimeType' | 'codecs' | 'bandwidth' | 'periods' | 
 export async function writeTextSets(
   setting: OutputSetting,
   timeline: TextTimeline,
-  { tracks, codecs }: { tracks: readonly NamedTrack[]; codecs: readonly CodecName[] },
+  { tracks, codecs, folders }: { tracks: readonly NamedTrack[]; codecs: readonly CodecName[]; folders: TextFolders },
   progress: (fraction: number) => void,
 ): Promise<WrittenSet[]> {
   const sets: WrittenSet[] = [];
@@ -37,7 +38,7 @@ export async function writeTextSets(
   for (const { prepared, name, key } of tracks) {
     for (const codec of distinct) {
       const share = (fraction: number): void => progress((sets.length + fraction) / (tracks.length * distinct.size));
-      const work = { setting, timeline, prepared, codec, folder: `text/${key}/${codec}`, progress: share };
+      const work = { setting, timeline, prepared, codec, folder: folders(key, codec), progress: share };
       const files = await (timeline.layout === 'sidecar' ? writeSidecars(work) : writeMp4(work));
       const { id: track, language, role, default: isDefault } = prepared.track;
       const representationId = `text-${key}-${codec}`;

@@ -1,4 +1,6 @@
 import type { ByteSource } from '../../../bytes/source.js';
+import { attribute } from '../../../formats/xml/tree.js';
+import { children } from '../../../manifests/dash/attributes.js';
 import { readPeriodClock, type PeriodClock } from '../../../manifests/dash/period-clock.js';
 import type { Mpd, Period } from '../../../manifests/dash/read.js';
 import { impliedCount, refuseTooMany } from '../../../manifests/dash/segments.js';
@@ -32,6 +34,8 @@ interface ContentPeriod {
 /** Smooth Streaming's clock is the finest in use; on a finer one, a sample of some minutes would outgrow 32 bits. */
 const FINEST_TIMESCALE = 10_000_000;
 
+const ADVERT_ID = /(?<![a-z\d])(?:ads?|advert[a-z]*|(?:pre|mid|post)-?roll)(?![a-z]|\d+[a-z])/i;
+
 /** Lays the programme over the title's periods, end to end, cut where the video is cut. */
 export async function readTitleTimeline(
   manifest: ByteSource,
@@ -39,6 +43,7 @@ export async function readTitleTimeline(
   request: TimelineRequest,
 ): Promise<TitleTimeline> {
   const content = await readContent(manifest, mpd, request);
+  if (request.skipPeriods.length === 0) warnOfOtherAssets(content, request.diagnostics);
   const timescale = commonTimescale(content);
   const ticks = [0];
   const periods: TextPeriod[] = [];
@@ -76,6 +81,21 @@ async function readContent(manifest: ByteSource, mpd: Mpd, request: TimelineRequ
   }
   if (content.length === 0) throw new CuepackError('dash-no-programme', 'no period is left to carry the text');
   return content;
+}
+
+/** Periods of one asset have the same AssetIdentifier (ISO/IEC 23009-1, 5.8.4.10), so one that differs is likely an advert. */
+function warnOfOtherAssets(content: readonly ContentPeriod[], diagnostics: Diagnostics): void {
+  const assetOf = ({ period }: ContentPeriod): string =>
+    children(period.element, 'AssetIdentifier')
+      .flatMap((each) => [attribute(each, 'schemeIdUri'), attribute(each, 'value')])
+      .join(' ');
+  const main = assetOf(content.reduce((a, b) => (b.clock.length > a.clock.length ? b : a)));
+  const named = content.filter(({ period }) => ADVERT_ID.test(period.id ?? ''));
+  const other =
+    content.find((each) => assetOf(each) !== main) ?? (named.length < content.length ? named[0] : undefined);
+  if (!other) return;
+  const message = `period ${other.period.name} looks like an advert and counts as programme time; if the subtitles do not allow for it, skip it (--skip-period)`;
+  diagnostics.warn('dash-break-not-skipped', message, { line: other.period.element.line });
 }
 
 function refuseUnfit({ element, name, remote, sets, segmentInformation }: Period, layout: Layout): void {

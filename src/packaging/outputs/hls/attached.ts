@@ -13,11 +13,12 @@ import { followPlaylist, readMediaPlaylist, type MediaPlaylist } from '../../../
 import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { add, fromTicks, toSeconds, ZERO } from '../../../model/time.js';
 import { planEnd } from '../../plan.js';
-import type { HlsCodec, HlsOptions } from '../hls-options.js';
+import type { HlsOptions } from '../hls-options.js';
 import { latestManifest, type ManifestKind } from '../latest-manifest.js';
 import type { Output, OutputSetting } from '../output.js';
+import { textFolders } from '../text-folders.js';
 import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
-import { keysIn, nameAttachedTracks, shortHash, type Mention } from '../track-keys.js';
+import { keysIn, nameAttachedTracks, type Mention } from '../track-keys.js';
 import { warnOfOtherClocks } from './other-variants.js';
 import { publishPlaylists, reportRenditions, writeRenditions } from './text-renditions.js';
 import { readTitleRuns, type TitleRun, type TitleRuns } from './title-runs.js';
@@ -60,12 +61,12 @@ export async function openAttached(location: string, options: HlsOptions, settin
       const tracks = nameAttachedTracks(work.tracks, mentions);
       const identified = tracks.map(({ prepared, name }) => ({ ...prepared.track, name }));
       await blaming(manifest.name, () => refuseMixedCodecs(read, identified, codec === 'stpp'));
-      const suffix = folderSuffix(place.fileName, codec);
+      const folders = await textFolders(setting, 'hls', { codecs: [codec], attachedTo: place.fileName });
       const written = await writeRenditions({
         setting,
         tracks,
         codec,
-        suffix,
+        folders,
         runs,
         layout,
         numbering: video.numbering,
@@ -124,15 +125,6 @@ function refuseLive({ live, source }: MediaPlaylist): void {
   if (!live) return;
   const message = 'the playlist is live (it has no EXT-X-ENDLIST); text can be added only to a finished title';
   throw new CuepackError('manifest-live', message, { input: source.name });
-}
-
-/**
- * Segments are on the clock of one master's video, and a folder may hold several masters and an MPD. So the folder has
- * the master's name, save where nothing else would write to it.
- */
-function folderSuffix(fileName: string, codec: HlsCodec): string {
-  if (fileName === 'master.m3u8' && codec === 'webvtt') return '';
-  return `-${/^([a-z][a-z\d_-]{0,39})\.m3u8$/.exec(fileName)?.[1] ?? shortHash(fileName)}`;
 }
 
 /** What goes wrong where stpp's clock, which never wraps, meets a transport stream's. */

@@ -2,8 +2,10 @@ import { writeMaster, writeMediaPlaylist, type MediaRendition } from '../../../m
 import { fromTicks } from '../../../model/time.js';
 import type { HlsOptions } from '../hls-options.js';
 import type { MediaTrack } from '../media-tracks.js';
+import { OWN_MANIFESTS } from '../neighbours.js';
 import type { Output, OutputSetting } from '../output.js';
 import { remuxMedia } from '../remux-media.js';
+import { textFolders } from '../text-folders.js';
 import { nameNewTracks } from '../track-keys.js';
 import {
   publishPlaylists,
@@ -15,7 +17,7 @@ import {
 import { wholeRun } from './text-runs.js';
 import { partIn, PLAYLIST } from './track-work.js';
 
-const MASTER = 'master.m3u8';
+const MASTER = OWN_MANIFESTS.hls;
 
 /** A new title: the text, and the video and audio too if the job's media is a transport stream. */
 export const openStandAlone = (
@@ -24,8 +26,15 @@ export const openStandAlone = (
 ): Output => ({
   async write(work) {
     const { sink, diagnostics } = setting;
-    const { media, textProgress } = await remuxMedia(setting, work, layout);
-    const common = { setting, layout, tracks: nameNewTracks(work.tracks), runs: [wholeRun(work.plan, originPts)] };
+    const { media, textProgress } = await remuxMedia(setting, work, { type: 'hls', layout });
+    const folders = await textFolders(setting, 'hls', { codecs });
+    const common = {
+      setting,
+      layout,
+      folders,
+      tracks: nameNewTracks(work.tracks),
+      runs: [wholeRun(work.plan, originPts)],
+    };
     const distinct = new Set(codecs);
     const groups: WrittenRendition[][] = [];
     for (const codec of distinct) {

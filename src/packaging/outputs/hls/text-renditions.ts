@@ -3,6 +3,7 @@ import type { Numbering } from '../../../manifests/hls/media-playlist.js';
 import type { TextRendition } from '../../../manifests/hls/renditions.js';
 import { writeMediaPlaylist, type Rated } from '../../../manifests/hls/write.js';
 import type { HlsCodec } from '../hls-options.js';
+import type { TextFolders } from '../text-folders.js';
 import type { NamedTrack } from '../track-keys.js';
 import { PLAYLIST, type TrackFiles, type TrackWork } from './track-work.js';
 
@@ -25,8 +26,7 @@ export interface WrittenRendition extends TextRendition, Rated, PendingPlaylist 
 export interface RenditionsWork extends Pick<TrackWork, 'setting' | 'runs' | 'layout' | 'progress'> {
   readonly tracks: readonly NamedTrack[];
   readonly codec: HlsCodec;
-  /** Follows the codec in the folder's name. */
-  readonly suffix?: string;
+  readonly folders: TextFolders;
   readonly numbering?: Numbering;
 }
 
@@ -34,7 +34,7 @@ export interface RenditionsWork extends Pick<TrackWork, 'setting' | 'runs' | 'la
 export async function writeRenditions({
   tracks,
   codec,
-  suffix = '',
+  folders,
   numbering,
   ...work
 }: RenditionsWork): Promise<WrittenRendition[]> {
@@ -45,7 +45,7 @@ export async function writeRenditions({
     const { folder, runs, ...files } = await write({
       ...work,
       prepared,
-      folder: `text/${key}/${codec}${suffix}`,
+      folder: folders(key, codec),
       progress,
     });
     const { id: track, language, role, default: isDefault } = prepared.track;
