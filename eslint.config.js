@@ -23,7 +23,17 @@ export default defineConfig(
   {
     files: ['src/**/*.ts', 'workers/**/*.ts'],
     plugins: { cuepack: { rules: { 'import-order': importOrder } } },
-    rules: { 'cuepack/import-order': 'error', 'no-console': 'error' },
+    rules: {
+      'cuepack/import-order': 'error',
+      'no-console': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "ImportDeclaration[source.value='zod'][importKind='value'] > ImportSpecifier[imported.name='z']",
+          message: 'Write `import * as z`: this form puts all of zod, with its translations, into the bundle.',
+        },
+      ],
+    },
   },
   {
     // Its types exist only beside the installed package.

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Cuepack } from '../../test/support/service.js';
 
 const lineSchema = z.object({ time: z.iso.datetime(), msg: z.string(), jobId: z.string().optional() });

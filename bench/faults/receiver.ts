@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type JobView, jobViewSchema } from '../../src/queue/job-view.js';
 import type { Origin, Reply, Route } from '../../test/support/origin.js';
 import { WEBHOOK_SECRET } from './fleet.js';

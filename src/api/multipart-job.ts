@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Multipart, MultipartFile } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
 import { type Job, parseJob, parseWith } from '../packaging/job.js';

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { INestApplication } from '@nestjs/common';
 import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swagger';
-import { z } from 'zod';
+import * as z from 'zod';
 import { SCHEMAS } from './schemas.js';
 
 type Components = NonNullable<NonNullable<OpenAPIObject['components']>['schemas']>;

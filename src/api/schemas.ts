@@ -1,6 +1,6 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiBearerAuth, ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
-import { z } from 'zod';
+import * as z from 'zod';
 import { jobSchema } from '../packaging/job.js';
 import { reportSchema } from '../packaging/report-schema.js';
 import { ID_PATTERN } from '../queue/ids.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Sources } from '../bytes/source.js';
 import type { Endpoint, Flow, Session } from '../containers/rtp/session.js';
 import { choose } from '../formats/selection.js';

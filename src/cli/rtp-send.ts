@@ -1,6 +1,6 @@
 import { randomBytes, randomInt } from 'node:crypto';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Sources } from '../bytes/source.js';
 import { SEQUENCE_WRAP, TIMESTAMP_WRAP } from '../containers/rtp/packet.js';
 import { describeSender, Sender, type Identity } from '../containers/rtp/sender.js';

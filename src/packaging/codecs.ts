@@ -97,7 +97,7 @@ export function warnOfLosses(
     });
   }
   if (track.native && codec?.keeps.includes(track.native.format)) return;
-  for (const feature of nativeOnly) diagnostics.once('feature-lost', `${feature} is not carried into ${target}`);
+  for (const feature of nativeOnly) diagnostics.once('feature-lost', `${target} does not carry ${feature}`);
 }
 
 export async function encodeTrack(

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readWhole } from '../bytes/source.js';
 import type { Store } from '../storage/store.js';
 import { parseStored } from './job-record.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CuepackError } from '../model/diagnostics.js';
 import { type Job, jobSchema } from '../packaging/job.js';
 
@@ -20,7 +20,7 @@ export const jobErrorSchema = z.object({
 
 export const summarySchema = z.object({
   outputs: z.array(z.object({ type: z.string(), path: z.string() })),
-  htd: z.object({ pass: z.boolean(), violations: z.int() }),
+  htd: z.object({ pass: z.boolean(), violations: z.int() }).optional(),
   warnings: z.int(),
 });
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { jobSchema } from '../packaging/job.js';
 import { redactUrl } from '../storage/redact.js';
 import {
@@ -32,7 +32,7 @@ export const jobViewSchema = z.object({
     .describe('The job with its defaults filled in, and its URLs without their secrets'),
   error: jobErrorSchema.optional().describe('Why the job failed'),
   lastError: jobErrorSchema.optional().describe('Why the last attempt failed, while the job is being retried'),
-  htd: summarySchema.shape.htd.optional(),
+  htd: summarySchema.shape.htd.describe('Absent if every track is of pictures, which the HTD does not judge'),
   warnings: z.int().optional().describe('How many the report lists'),
   outputs: z
     .array(z.object({ type: z.string(), path: z.string(), url: z.string().describe('Signed: give it to a player') }))

@@ -1,5 +1,5 @@
 import type { Cluster, Redis } from 'ioredis';
-import { z } from 'zod';
+import * as z from 'zod';
 import { STATUSES } from './job-record.js';
 import type { Ledger } from './ledger.js';
 

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { CuepackError } from '../model/diagnostics.js';
 import type { AccessPolicy } from '../storage/policy.js';
 import { parseRedisUrl } from './redis-url.js';

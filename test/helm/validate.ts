@@ -10,7 +10,7 @@ import { Pod } from 'kubernetes-models/v1/Pod';
 import { Secret } from 'kubernetes-models/v1/Secret';
 import { Service } from 'kubernetes-models/v1/Service';
 import { ServiceAccount } from 'kubernetes-models/v1/ServiceAccount';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Manifest } from './helm.js';
 
 const MODELS: Readonly<Record<string, { prototype: { validate(): void } }>> = {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { timedSegmentWriter, writeInitSegment } from '../../containers/mp4/fragmented.js';
 import { aacSampleEntry } from '../../containers/remux/sample-entries.js';
 import { silentFrame } from '../../containers/remux/silence.js';

@@ -80,7 +80,7 @@ function warnOfLosses({ cues, native }: TextTrack, diagnostics: Diagnostics): vo
   if (cues.some(({ images }) => images?.some((image) => image.alt && isScene(image)))) {
     lost.push('the alternative text of scenes');
   }
-  for (const feature of lost) diagnostics.once('feature-lost', `${feature} is not carried into dims`);
+  for (const feature of lost) diagnostics.once('feature-lost', `dims does not carry ${feature}`);
 }
 
 function refuseOverlap({ start, cues }: Screen<TimedScene>, diagnostics: Diagnostics): void {

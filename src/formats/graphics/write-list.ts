@@ -55,7 +55,7 @@ export function writeList(
   const { contentId = 0, text } = isGraphics(native) ? native : {};
   const compress = track.cues.some(({ images }) => images?.some(({ compressed }) => compressed));
   const lost = isGraphics(native) ? lostFromText(text) : nativeOnly;
-  for (const feature of lost) diagnostics.once('feature-lost', `${feature} is not carried into a list`);
+  for (const feature of lost) diagnostics.once('feature-lost', `a list does not carry ${feature}`);
   const list: WrittenList = {
     version: 1,
     language,

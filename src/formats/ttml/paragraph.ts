@@ -14,7 +14,7 @@ export const percent = (fraction: number): string => `${Math.round(fraction * 1e
 /** Warns, once for each kind, of what a cue has and IMSC cannot say. */
 export function warnOfLosses(cue: Cue, diagnostics: Diagnostics): void {
   const lose = (feature: string): void =>
-    diagnostics.once('feature-lost', `${feature} is not carried into TTML`, { line: cue.sourceLine });
+    diagnostics.once('feature-lost', `TTML does not carry ${feature}`, { line: cue.sourceLine });
   for (const line of cue.lines) {
     for (const run of line) {
       if (run.karaoke !== undefined) lose('karaoke timing');

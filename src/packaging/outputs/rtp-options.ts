@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { SMALLEST_MTU } from '../../containers/rtp/rtcp.js';
 import { parseEndpoint } from '../../containers/rtp/session.js';
 

@@ -101,9 +101,7 @@ describe('a list of graphics', () => {
   it('says that the anchor of text in a strip does not come back', async () => {
     const list = listWith([{ ...TIMES, text: 'a', anchor: 'top' }], {}, { region: { width: 1000, height: 300 } });
     const { warnings } = await converted((await converted(list, 'a.3gp')).file, 'b.json');
-    expect(warnings.map(({ message }) => message)).toEqual([
-      'the anchor of text in a strip is not carried into a list',
-    ]);
+    expect(warnings.map(({ message }) => message)).toEqual(['a list does not carry the anchor of text in a strip']);
   });
 
   it('reaches no file outside its folder', async () => {

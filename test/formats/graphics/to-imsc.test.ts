@@ -52,7 +52,7 @@ describe('tigr pictures as IMSC', () => {
     expect(styleOf(shown!, 'origin')).toMatchObject({ w: { rw: 0.25 }, h: { rh: 0.8 } });
     expect(styleOf(shown!, 'extent')).toMatchObject({ w: { rw: 0.5 }, h: { rh: 0.1 } });
     expect(complaints).toEqual([]);
-    expect(warnings.map(({ message }) => message)).toEqual(['the position of the region is not carried into ttml']);
+    expect(warnings.map(({ message }) => message)).toEqual(['ttml does not carry the position of the region']);
   });
 
   it('warn of links, scrolling, animation and scaling', async () => {
