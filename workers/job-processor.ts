@@ -72,7 +72,7 @@ export class JobProcessor {
   private async wrapUp(record: JobRecord, log: Log): Promise<void> {
     const { metrics, store } = this.service;
     metrics.outcomes.inc({ outcome: record.status });
-    metrics.violations.inc(record.summary?.htd.violations ?? 0);
+    metrics.violations.inc(record.summary?.htd?.violations ?? 0);
     log.info({ status: record.status, error: record.error }, `job ${record.status}`);
     if (record.attempts > 1) await tidily(log, removeLosingAttempts(store, record));
   }

@@ -19,12 +19,13 @@ export interface TaskSetting {
   readonly ask: (question: Question) => Promise<void>;
 }
 
-function summarise(report: Report): Summary {
+export function summarise(report: Report): Summary {
+  const judged = report.tracks.filter(({ htd }) => htd.applies !== false);
   let violations = 0;
-  for (const { htd } of report.tracks) for (const segment of htd.segments) violations += segment.violations.length;
+  for (const { htd } of judged) for (const segment of htd.segments) violations += segment.violations.length;
   return {
     outputs: report.outputs.map(({ type, path }) => ({ type, path })),
-    htd: { pass: report.tracks.every(({ htd }) => htd.pass), violations },
+    htd: judged.length > 0 ? { pass: judged.every(({ htd }) => htd.pass), violations } : undefined,
     warnings: report.warnings.length,
   };
 }
