@@ -16,7 +16,7 @@ import {
 } from './ttu.js';
 
 /** What a receiver may hold: samples, descriptions and faults together, and the bytes of their units. */
-export interface StreamLimits {
+interface StreamLimits {
   readonly entries: number;
   readonly bytes: number;
 }

@@ -27,7 +27,7 @@ export interface SegmentIndex {
   readonly subsegments: readonly IndexedSubsegment[];
 }
 
-export interface Reference extends IndexedSubsegment {
+interface Reference extends IndexedSubsegment {
   /** Whether it points at another `sidx`. */
   readonly isIndex: boolean;
 }

@@ -12,7 +12,7 @@ import { HEADER_BYTES, languageOf, readHeader, startsHeader, type StlHeader } fr
 import { programmeStartOf } from './programme-start.js';
 import { characterTable, rowsOf, tokensOf, UNDEFINED_CHARACTER } from './text-field.js';
 
-export interface StlDocument extends NativeDocument {
+interface StlDocument extends NativeDocument {
   readonly format: 'stl';
   readonly header: StlHeader;
 }

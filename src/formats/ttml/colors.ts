@@ -1,4 +1,5 @@
 import { rgba, type Rgba } from '../../model/cue.js';
+import { colorDigits } from '../text/color.js';
 
 /** TTML2's `<named-color>`. */
 const NAMED_COLORS = new Map(
@@ -35,9 +36,6 @@ export function parseColor(value: string | undefined): Rgba | undefined {
   return parts.every((part) => part <= 255) ? rgba(red, green, blue, alpha) : undefined;
 }
 
-export function writeColor(color: Rgba): string {
-  const digits = color.toString(16).padStart(8, '0');
-  return `#${digits.endsWith('ff') ? digits.slice(0, 6) : digits}`;
-}
+export const writeColor = (color: Rgba): string => `#${colorDigits(color)}`;
 
 export const isVisible = (color: Rgba | undefined): boolean => color !== undefined && (color & 0xff) !== 0;
