@@ -32,6 +32,10 @@ export default defineConfig(
           selector: "ImportDeclaration[source.value='zod'][importKind='value'] > ImportSpecifier[imported.name='z']",
           message: 'Write `import * as z`: this form puts all of zod, with its translations, into the bundle.',
         },
+        {
+          selector: "MemberExpression[object.name='z'][property.name='core']",
+          message: "Import from 'zod/v4/core' by name: this puts zod's translations into the bundle.",
+        },
       ],
     },
   },

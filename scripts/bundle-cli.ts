@@ -64,6 +64,9 @@ await build({
   supported: { 'dynamic-import': false },
   logLevel: 'warning',
 });
+// esbuild leaves these in patterns and tagged templates, and one is enough to double the size of the text in memory.
+const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+writeFileSync(BUNDLE_FILE, readFileSync(BUNDLE_FILE, 'utf8').replace(/[\u0080-\uffff]/g, escape));
 writeFileSync(path.join(CLI, 'bundled.licences.txt'), BUNDLED_PACKAGES.map(licenceOf).join('\n\n'));
 
 rmSync(BYTECODE_FILE, { force: true });

@@ -17,7 +17,7 @@ export interface Bundle {
 /** Undefined where only the compiler has run. V8 ignores bytecode from another Node version, and compiles anew. */
 export function loadBundle(): Bundle | undefined {
   if (!existsSync(BUNDLE_FILE)) return undefined;
-  const script = new Script(`(function (module, require, moduleUrl) {${readFileSync(BUNDLE_FILE, 'utf8')}\n})`, {
+  const script = new Script(`(function (module, require, moduleUrl) {${readFileSync(BUNDLE_FILE, 'latin1')}\n})`, {
     filename: BUNDLE_FILE,
     cachedData: existsSync(BYTECODE_FILE) ? readFileSync(BYTECODE_FILE) : undefined,
   });

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { open, unlink, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -42,7 +41,7 @@ export class Spool {
 
   /** Unlinked at once, so that no crash leaves it behind. */
   private async namelessFile(): Promise<FileHandle> {
-    const file = path.join(tmpdir(), `cuepack-${randomUUID()}`);
+    const file = path.join(tmpdir(), `cuepack-${crypto.randomUUID()}`);
     const handle = await open(file, 'wx+', 0o600);
     this.handles.push(handle);
     await unlink(file);

@@ -1,4 +1,5 @@
-import * as z from 'zod';
+import type * as z from 'zod';
+import { toDotPath } from 'zod/v4/core';
 import { CuepackError } from '../../model/diagnostics.js';
 import { lineAt, unifyLineEnds } from '../text/lines.js';
 import { itemSchema, listSchema, type Item } from './list-schema.js';
@@ -47,7 +48,7 @@ function checked<Schema extends z.ZodType>(
   if (result.success) return result.data;
   const faults = result.error.issues
     .slice(0, 20)
-    .map((issue) => [z.core.toDotPath([...path, ...issue.path]), issue.message].filter(Boolean).join(': '));
+    .map((issue) => [toDotPath([...path, ...issue.path]), issue.message].filter(Boolean).join(': '));
   throw new CuepackError('list-invalid', faults.join('; '), { line });
 }
 
