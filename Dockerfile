@@ -13,8 +13,9 @@ COPY examples examples
 COPY scripts scripts
 COPY src src
 COPY workers workers
+# TypeScript is an optional peer of a Nest package, so omitting only dev would keep it.
 RUN npm run build \
-  && npm prune --omit=dev --ignore-scripts --no-audit --no-fund \
+  && npm prune --omit=dev --omit=optional --ignore-scripts --no-audit --no-fund \
   && mkdir /data
 
 FROM ${BASE}
