@@ -1,6 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { crc32, deflateSync } from 'node:zlib';
 import { Diagnostics, type Warning } from '../../src/model/diagnostics.js';
 import { TARGETS, type ConvertOptions } from '../../src/packaging/convert.js';
 import type { JobInput } from '../../src/packaging/job.js';
@@ -9,23 +8,16 @@ import { TRUSTED } from '../../src/storage/policy.js';
 import { createSources } from '../../src/storage/sources.js';
 import { example } from './jobs.js';
 import { join } from './mp4-boxes.js';
+import { pngFile } from './png-file.js';
 import { scratchFolder } from './scratch.js';
 
 export type Files = Readonly<Record<string, string | Uint8Array>>;
 
 export const exampleFile = (name: string): Buffer => readFileSync(example(`graphics/${name}`));
 
-/** A PNG of one colour, 0xRRGGBBAA, put together from RFC 2083. */
-export function png(width: number, height: number, color = 0xff0000ff): Buffer {
-  const chunk = (type: string, body: Buffer): Buffer => join(body.length, type, body, crc32(join(type, body)));
-  const row = join(Uint8Array.of(0), ...Array<number>(width).fill(color));
-  return join(
-    Buffer.from('89504e470d0a1a0a', 'hex'),
-    chunk('IHDR', join(width, height, Uint8Array.of(8, 6, 0, 0, 0))),
-    chunk('IDAT', deflateSync(join(...Array<Buffer>(height).fill(row)))),
-    chunk('IEND', join()),
-  );
-}
+/** A PNG of one colour, 0xRRGGBBAA. */
+export const png = (width: number, height: number, color = 0xff0000ff): Buffer =>
+  pngFile(width, height, 'rgba', Buffer.alloc(4 * width, join(color)));
 
 /** A scene whose `content` starts on line 2. */
 export const svg = (content: string, attributes = ''): string =>

@@ -1,10 +1,10 @@
-import { crc32, deflateSync } from 'node:zlib';
 import { encodeStpp } from '../../src/codecs/stpp/encode.js';
 import type { Cue } from '../../src/model/cue.js';
 import { Diagnostics } from '../../src/model/diagnostics.js';
 import type { StoredTrack } from '../../src/model/sample.js';
 import type { SegmentPlan } from '../../src/model/timeline.js';
 import type { TextTrack } from '../../src/model/track.js';
+import { pngFile } from './png-file.js';
 import { cue } from './tracks.js';
 
 const NAMESPACES = [
@@ -27,20 +27,8 @@ export function storedStpp(track: TextTrack, plan: SegmentPlan): StoredTrack {
 }
 
 /** A picture of one grey. */
-export function greyPng(width: number, height: number, grey = 255): Buffer {
-  const word = (value: number): Buffer => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
-  const chunk = (type: string, data: Buffer): Buffer => {
-    const body = Buffer.concat([Buffer.from(type), data]);
-    return Buffer.concat([word(data.length), body, word(crc32(body))]);
-  };
-  const row = Buffer.alloc(width + 1, grey).fill(0, 0, 1);
-  return Buffer.concat([
-    Buffer.from('89504e470d0a1a0a', 'hex'),
-    chunk('IHDR', Buffer.concat([word(width), word(height), Buffer.from([8, 0, 0, 0, 0])])),
-    chunk('IDAT', deflateSync(Buffer.concat(Array.from({ length: height }, () => row)))),
-    chunk('IEND', Buffer.alloc(0)),
-  ]);
-}
+export const greyPng = (width: number, height: number, grey = 255): Buffer =>
+  pngFile(width, height, 'grey', Buffer.alloc(width, grey));
 
 /** Between them, all that the cue model and IMSC have in common. */
 export const STYLED_CUES: readonly Cue[] = [
