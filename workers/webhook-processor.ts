@@ -3,7 +3,7 @@ import type { JobRecord, WebhookState } from '../src/queue/job-record.js';
 import { viewOf } from '../src/queue/job-view.js';
 import type { Service } from '../src/queue/service.js';
 import { signatureHeaders, webhookSecrets } from '../src/queue/webhook-signature.js';
-import { guardedRequest } from '../src/storage/http-request.js';
+import { guardedRequest } from '../src/storage/http/request.js';
 import { retryDelay } from './retry-delay.js';
 import type { Redraw } from './ticket-worker.js';
 

@@ -6,10 +6,10 @@ import { checkOptionsSchema, parseWith } from '../packaging/job.js';
 import { EXIT } from './exit-status.js';
 import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
 import { editorialFrom } from './job-from-flags.js';
-import { printProblems, printTracks } from './messages.js';
+import { printProblems, printTracks } from './display/messages.js';
 import { oneInput } from './one-input.js';
 import { count } from '../model/wording.js';
-import { paint, printable, printJson, say } from './terminal.js';
+import { paint, printable, printJson, say } from './display/terminal.js';
 
 export interface CheckFlags extends InputFlags, EditorialFlags, JsonFlag {
   readonly segmentDuration?: number;

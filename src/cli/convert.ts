@@ -4,7 +4,7 @@ import { jobSchema, parseWith } from '../packaging/job.js';
 import { readTrack } from '../packaging/read-track.js';
 import { EXIT } from './exit-status.js';
 import type { InputFlags } from './flags.js';
-import { printProblems } from './messages.js';
+import { printProblems } from './display/messages.js';
 import { oneInput } from './one-input.js';
 import { outputFile, type OutputFileFlags } from './output-file.js';
 

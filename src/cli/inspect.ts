@@ -3,8 +3,8 @@ import { inspectInput } from '../packaging/inspect.js';
 import { EXIT } from './exit-status.js';
 import type { InputFlags, JsonFlag } from './flags.js';
 import { oneInput } from './one-input.js';
-import { printJson } from './terminal.js';
-import { treeLines } from './tree.js';
+import { printJson } from './display/terminal.js';
+import { treeLines } from './display/tree.js';
 
 export type InspectFlags = InputFlags & JsonFlag;
 

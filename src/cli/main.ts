@@ -3,7 +3,7 @@ import { CuepackError, describeProblem } from '../model/diagnostics.js';
 import { redactText } from '../storage/redact.js';
 import { EXIT, exitStatusOf, usageError } from './exit-status.js';
 import { createProgram } from './program.js';
-import { paint, printable, printJson, say } from './terminal.js';
+import { paint, printable, printJson, say } from './display/terminal.js';
 
 /** Runs a command line and gives its exit status. */
 export async function main(args: readonly string[]): Promise<number> {

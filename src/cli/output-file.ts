@@ -5,9 +5,9 @@ import { openDestination } from '../storage/destination.js';
 import { TRUSTED } from '../storage/policy.js';
 import { usageError } from './exit-status.js';
 import type { JsonFlag } from './flags.js';
-import { printProblems } from './messages.js';
+import { printProblems } from './display/messages.js';
 import { count } from '../model/wording.js';
-import { printable, printJson, say } from './terminal.js';
+import { printable, printJson, say } from './display/terminal.js';
 
 export interface OutputFileFlags extends JsonFlag {
   readonly output: string;

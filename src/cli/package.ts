@@ -9,9 +9,9 @@ import { TRUSTED } from '../storage/policy.js';
 import { redactUrl } from '../storage/redact.js';
 import { EXIT, usageError } from './exit-status.js';
 import { flagOf, inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './job-from-flags.js';
-import { printProblems, printTracks, printViolations } from './messages.js';
-import { progressBar } from './progress-bar.js';
-import { printable, printJson, say } from './terminal.js';
+import { printProblems, printTracks, printViolations } from './display/messages.js';
+import { progressBar } from './display/progress-bar.js';
+import { printable, printJson, say } from './display/terminal.js';
 
 export async function run(files: readonly string[], flags: PackageFlags, sources: Sources): Promise<number> {
   const job = await jobOf(files, flags, sources);

@@ -17,7 +17,7 @@ import {
 } from './flags.js';
 import type { InspectFlags } from './inspect.js';
 import type { PackageFlags } from './job-from-flags.js';
-import { addRtp } from './rtp-program.js';
+import { addRtp } from './rtp/program.js';
 
 /** Runs a command on the user's own files and keeps its exit status. */
 export type Runner = (command: (sources: Sources) => Promise<number>) => Promise<void>;

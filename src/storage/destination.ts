@@ -1,6 +1,6 @@
 import type { OutputSink } from '../bytes/sink.js';
 import { CuepackError } from '../model/diagnostics.js';
-import { fileSink } from './file-sink.js';
+import { fileSink } from './file/sink.js';
 import { asFolder } from './keys.js';
 import { parseLocation } from './location.js';
 import { checkFile, checkLocation, type AccessPolicy } from './policy.js';
@@ -16,7 +16,7 @@ export async function openDestination(location: string, policy: AccessPolicy): P
   if (parsed.kind === 's3') {
     const folder = { ...parsed, key: asFolder(parsed.key) };
     checkLocation(folder, policy);
-    return (await import('./s3-sink.js')).s3Sink(folder);
+    return (await import('./s3/sink.js')).s3Sink(folder);
   }
   const message = 'outputs can be written only to a folder or to s3://bucket/prefix/';
   throw new CuepackError('destination-invalid', message, { input: redactUrl(location) });

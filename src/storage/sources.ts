@@ -3,8 +3,8 @@ import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { ByteSource, Sources } from '../bytes/source.js';
 import { CuepackError } from '../model/diagnostics.js';
-import { fileBytes } from './file-bytes.js';
-import type { Resolver } from './http-request.js';
+import { fileBytes } from './file/bytes.js';
+import type { Resolver } from './http/request.js';
 import { outsideFolder, urlBeside } from './keys.js';
 import { locationOfUrl, parseLocation, s3Url, type Location } from './location.js';
 import { checkFile, checkLocation, isInside, resolveLinks, type AccessPolicy } from './policy.js';
@@ -43,10 +43,10 @@ export function createSources(policy: AccessPolicy, hooks: SourceHooks = {}): So
     if (location.kind === 'file') return openFile(location.path);
     checkLocation(location, policy);
     if (location.kind === 's3') {
-      const { s3Bytes } = await import('./s3-bytes.js');
+      const { s3Bytes } = await import('./s3/bytes.js');
       return { bytes: await s3Bytes(location), url: s3Url(location), name: `s3://${location.bucket}/${location.key}` };
     }
-    const { httpBytes } = await import('./http-bytes.js');
+    const { httpBytes } = await import('./http/bytes.js');
     const { bytes, url } = await httpBytes(location.url, policy, spool, hooks.resolver);
     return { bytes, url: url.href, name: redactUrl(location.url.href) };
   }

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { memorySource } from '../bytes/source.js';
 import { CuepackError } from '../model/diagnostics.js';
-import { seekableBytes } from './file-bytes.js';
-import { writeFault } from './file-faults.js';
+import { seekableBytes } from './file/bytes.js';
+import { writeFault } from './file/faults.js';
 import type { Bytes } from './ranged-bytes.js';
 
 const IN_MEMORY_BYTES = 16 * 2 ** 20;

@@ -1,7 +1,7 @@
 import { chmod, open, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import type { StagedFile } from '../bytes/sink.js';
-import { writeFault } from './file-faults.js';
+import { writeFault } from './file/faults.js';
 
 export const hiddenBeside = (file: string): string =>
   path.join(path.dirname(file), `.${process.pid}-${Math.random().toString(36).slice(2)}.part`);

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { progressBar } from '../../src/cli/progress-bar.js';
-import { treeLines } from '../../src/cli/tree.js';
+import { progressBar } from '../../src/cli/display/progress-bar.js';
+import { treeLines } from '../../src/cli/display/tree.js';
 import type { CheckReport, Report } from '../../src/index.js';
 import { CLI, cuepack, run } from '../support/cli.js';
 import { example, filesIn, fileWith, srt } from '../support/jobs.js';

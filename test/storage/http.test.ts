@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { afterEach, describe, expect, it } from 'vitest';
 import { readWhole } from '../../src/bytes/source.js';
 import { mayResolveTo } from '../../src/storage/addresses.js';
-import { guardedRequest } from '../../src/storage/http-request.js';
+import { guardedRequest } from '../../src/storage/http/request.js';
 import { TRUSTED, type AccessPolicy } from '../../src/storage/policy.js';
 import { createSources } from '../../src/storage/sources.js';
 

@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { readWhole } from '../../src/bytes/source.js';
 import { openStore } from '../../src/storage/open-store.js';
 import { TRUSTED } from '../../src/storage/policy.js';
-import { callS3 } from '../../src/storage/s3-client.js';
+import { callS3 } from '../../src/storage/s3/client.js';
 import { createSources } from '../../src/storage/sources.js';
 import type { Store } from '../../src/storage/store.js';
 import { startS3, type S3Server } from '../support/s3.js';
@@ -154,7 +154,7 @@ describe('S3', () => {
     await once(server, 'listening');
     vi.stubEnv('AWS_ENDPOINT_URL_S3', `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
     vi.resetModules();
-    const { s3Sink } = await import('../../src/storage/s3-sink.js');
+    const { s3Sink } = await import('../../src/storage/s3/sink.js');
     const append = (letter: string) =>
       s3Sink({ kind: 's3', bucket: 'bucket', key: '' }).update(
         'm.mpd',

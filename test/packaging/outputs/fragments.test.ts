@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, it, vi } from 'vitest';
 import { parseJob } from '../../../src/packaging/job.js';
 import { writeFragments, type FragmentsRequest } from '../../../src/packaging/outputs/fragments.js';
-import { fileSink } from '../../../src/storage/file-sink.js';
+import { fileSink } from '../../../src/storage/file/sink.js';
 import { encoded, sample, zeros } from '../../support/mp4-boxes.js';
 import { readWithMp4box } from '../../support/mp4box.js';
 import { scratchFolder } from '../../support/scratch.js';

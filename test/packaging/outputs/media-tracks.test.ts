@@ -8,7 +8,7 @@ import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import { parseJob } from '../../../src/packaging/job.js';
 import { writeMediaTracks, type MediaTrack } from '../../../src/packaging/outputs/media-tracks.js';
-import { fileSink } from '../../../src/storage/file-sink.js';
+import { fileSink } from '../../../src/storage/file/sink.js';
 import { probePackets, runTool } from '../../support/mp4-tools.js';
 import { readWithMp4box } from '../../support/mp4box.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';

@@ -1,8 +1,8 @@
 import { GetObjectCommand, HeadObjectCommand } from '@aws-sdk/client-s3';
-import { CuepackError } from '../model/diagnostics.js';
-import type { S3Location } from './location.js';
-import { rangedBytes, type Bytes } from './ranged-bytes.js';
-import { callS3, s3Object } from './s3-client.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import type { S3Location } from '../location.js';
+import { rangedBytes, type Bytes } from '../ranged-bytes.js';
+import { callS3, s3Object } from './client.js';
 
 export interface S3Part {
   readonly data: Uint8Array;

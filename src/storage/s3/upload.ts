@@ -6,10 +6,10 @@ import {
   UploadPartCommand,
   type CompletedPart,
 } from '@aws-sdk/client-s3';
-import type { StagedFile } from '../bytes/sink.js';
-import type { S3Location } from './location.js';
-import { mediaTypeOf } from './media-types.js';
-import { callS3, s3Object } from './s3-client.js';
+import type { StagedFile } from '../../bytes/sink.js';
+import type { S3Location } from '../location.js';
+import { mediaTypeOf } from '../media-types.js';
+import { callS3, s3Object } from './client.js';
 
 const PART_BYTES = 8 * 2 ** 20;
 /** An upload has at most 10,000 parts, so parts double in size after each this many. */

@@ -1,4 +1,4 @@
-import { CuepackError } from '../model/diagnostics.js';
+import { CuepackError } from '../../model/diagnostics.js';
 
 const CAUSES = new Map([
   ['EACCES', 'permission denied'],

@@ -8,10 +8,10 @@ import {
   withOutputFileFlags,
   repeated,
   repeatedNumber,
-} from './flags.js';
-import type { Runner } from './program.js';
-import type { ReceiveFlags } from './rtp-receive.js';
-import type { SendFlags } from './rtp-send.js';
+} from '../flags.js';
+import type { Runner } from '../program.js';
+import type { ReceiveFlags } from './receive.js';
+import type { SendFlags } from './send.js';
 
 export function addRtp(program: Command, run: Runner): void {
   const rtp = program.command('rtp').description('send or receive timed text and graphics over RTP');
@@ -48,7 +48,7 @@ function addSend(rtp: Command, run: Runner): void {
   withJsonFlag(withInputFlags(command))
     .addHelpText('after', examples('cuepack rtp send film.de.srt --to 127.0.0.1:5004 --sdp film.sdp --repeat 3'))
     .action((files: string[], flags: SendFlags) =>
-      run(async (sources) => (await import('./rtp-send.js')).run(files, flags, sources)),
+      run(async (sources) => (await import('./send.js')).run(files, flags, sources)),
     );
 }
 
@@ -71,5 +71,5 @@ function addReceive(rtp: Command, run: Runner): void {
         "cuepack rtp receive --sdp film.sdp -o 'film-{track}.3gp'",
       ),
     )
-    .action((flags: ReceiveFlags) => run(async (sources) => (await import('./rtp-receive.js')).run(flags, sources)));
+    .action((flags: ReceiveFlags) => run(async (sources) => (await import('./receive.js')).run(flags, sources)));
 }

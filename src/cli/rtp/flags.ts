@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { parseEndpoint, type Endpoint } from '../containers/rtp/session.js';
-import { usageError } from './exit-status.js';
-import { flagOf } from './job-from-flags.js';
+import { parseEndpoint, type Endpoint } from '../../containers/rtp/session.js';
+import { usageError } from '../exit-status.js';
+import { flagOf } from '../job-from-flags.js';
 
 /** The flags that `schema` knows, checked. The error names each flag at fault. */
 export function checkedFlags<Schema extends z.ZodObject>(schema: Schema, flags: object): z.output<Schema> {

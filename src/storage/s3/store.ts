@@ -4,16 +4,16 @@ import {
   ListObjectsV2Command,
   type ListObjectsV2Output,
 } from '@aws-sdk/client-s3';
-import { CuepackError } from '../model/diagnostics.js';
-import { asFolder, checkKey } from './keys.js';
-import { s3Url, type S3Location } from './location.js';
-import { s3Bytes } from './s3-bytes.js';
-import { callS3, s3Object } from './s3-client.js';
-import { s3Sink } from './s3-sink.js';
-import { stageS3 } from './s3-upload.js';
-import { writeStaged } from './staged-file.js';
-import type { Store } from './store.js';
-import { storedSource } from './stored-source.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { asFolder, checkKey } from '../keys.js';
+import { s3Url, type S3Location } from '../location.js';
+import { s3Bytes } from './bytes.js';
+import { callS3, s3Object } from './client.js';
+import { s3Sink } from './sink.js';
+import { stageS3 } from './upload.js';
+import { writeStaged } from '../staged-file.js';
+import type { Store } from '../store.js';
+import { storedSource } from '../stored-source.js';
 
 export function s3Store(root: S3Location): Store {
   const prefix = asFolder(root.key);

@@ -2,13 +2,13 @@ import type { Dirent } from 'node:fs';
 import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { fileBytes } from './file-bytes.js';
-import { errorCode, isMissing, readFault, writeFault } from './file-faults.js';
-import { fileSink } from './file-sink.js';
-import { asFolder, checkKey } from './keys.js';
-import { stageFile, writeStaged } from './staged-file.js';
-import type { Store, StoredObject } from './store.js';
-import { storedSource } from './stored-source.js';
+import { fileBytes } from './bytes.js';
+import { errorCode, isMissing, readFault, writeFault } from './faults.js';
+import { fileSink } from './sink.js';
+import { asFolder, checkKey } from '../keys.js';
+import { stageFile, writeStaged } from '../staged-file.js';
+import type { Store, StoredObject } from '../store.js';
+import { storedSource } from '../stored-source.js';
 
 /** A file survives power loss only once the names that lead to it are on disk too. */
 async function syncFolders(root: string, key: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { S3Client, S3ServiceException } from '@aws-sdk/client-s3';
-import { CuepackError } from '../model/diagnostics.js';
-import type { S3Location } from './location.js';
-import { redactText } from './redact.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import type { S3Location } from '../location.js';
+import { redactText } from '../redact.js';
 
 /** These have a 4xx status, yet the same job can succeed. NoSuchUpload answers a completion that was sent twice. */
 const PASSING_FAULTS = ['RequestTimeout', 'ExpiredToken', 'TokenRefreshRequired', 'IncompleteBody', 'NoSuchUpload'];

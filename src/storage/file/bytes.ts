@@ -1,7 +1,7 @@
 import { open, stat, type FileHandle } from 'node:fs/promises';
-import { CuepackError } from '../model/diagnostics.js';
-import { readFault } from './file-faults.js';
-import type { Bytes } from './ranged-bytes.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { readFault } from './faults.js';
+import type { Bytes } from '../ranged-bytes.js';
 
 /** About 3 MB, in whole pages and whole transport packets, so that a programme is copied with no piece left over. */
 const CHUNK_BYTES = 4 * 188 * 4096;

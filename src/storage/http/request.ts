@@ -2,10 +2,10 @@ import { lookup } from 'node:dns/promises';
 import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
-import { CuepackError } from '../model/diagnostics.js';
-import { mayResolveTo } from './addresses.js';
-import { hostGrant, type AccessPolicy, type HostGrant } from './policy.js';
-import { redactText, redactUrl } from './redact.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { mayResolveTo } from '../addresses.js';
+import { hostGrant, type AccessPolicy, type HostGrant } from '../policy.js';
+import { redactText, redactUrl } from '../redact.js';
 
 export type Resolver = (hostname: string) => Promise<readonly string[]>;
 

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
-import type { Receiver } from '../containers/rtp/receiver.js';
-import { reason } from './rtp-sockets.js';
+import type { Receiver } from '../../containers/rtp/receiver.js';
+import { reason } from './sockets.js';
 
 /** RTCP travels apart from RTP, so packets may still come after the goodbye. */
 const LINGER_MS = 500;

@@ -2,12 +2,12 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import type { Socket } from 'node:dgram';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Pacing } from '../containers/rtp/schedule.js';
-import { turnsOf, type Datagram, type Sender, type Turn } from '../containers/rtp/sender.js';
-import { endpointName, isMulticast, type Endpoint } from '../containers/rtp/session.js';
-import { CuepackError } from '../model/diagnostics.js';
-import { earlier, fromSeconds, toSeconds } from '../model/time.js';
-import { reason, socketFor } from './rtp-sockets.js';
+import type { Pacing } from '../../containers/rtp/schedule.js';
+import { turnsOf, type Datagram, type Sender, type Turn } from '../../containers/rtp/sender.js';
+import { endpointName, isMulticast, type Endpoint } from '../../containers/rtp/session.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { earlier, fromSeconds, toSeconds } from '../../model/time.js';
+import { reason, socketFor } from './sockets.js';
 
 /** A pause after this many packets in a row lets a receiver empty its socket. */
 const BURST_PACKETS = 8;

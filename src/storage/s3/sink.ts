@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { OutputSink } from '../bytes/sink.js';
-import { checkKey } from './keys.js';
-import { s3Url, type S3Location } from './location.js';
-import { getS3 } from './s3-bytes.js';
-import { s3Status } from './s3-client.js';
-import { putS3, stageS3 } from './s3-upload.js';
+import type { OutputSink } from '../../bytes/sink.js';
+import { checkKey } from '../keys.js';
+import { s3Url, type S3Location } from '../location.js';
+import { getS3 } from './bytes.js';
+import { s3Status } from './client.js';
+import { putS3, stageS3 } from './upload.js';
 
 const WRITES_AT_ONCE = 32;
 const BYTES_AT_ONCE = 32 * 2 ** 20;

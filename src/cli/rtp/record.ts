@@ -1,11 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import { MOST_HELD_BYTES, Receiver, type Reception } from '../containers/rtp/receiver.js';
-import { endpointName, type Session } from '../containers/rtp/session.js';
-import type { Warning } from '../model/diagnostics.js';
-import { count } from '../model/wording.js';
-import { listen, type Ending, type Listening } from './rtp-listen.js';
-import { bindSession, type BoundSession } from './rtp-sockets.js';
-import { printable, say } from './terminal.js';
+import { MOST_HELD_BYTES, Receiver, type Reception } from '../../containers/rtp/receiver.js';
+import { endpointName, type Session } from '../../containers/rtp/session.js';
+import type { Warning } from '../../model/diagnostics.js';
+import { count } from '../../model/wording.js';
+import { listen, type Ending, type Listening } from './listen.js';
+import { bindSession, type BoundSession } from './sockets.js';
+import { printable, say } from '../display/terminal.js';
 
 const ENDINGS: Record<Ending, string> = {
   bye: 'the sender said BYE',

@@ -2,12 +2,12 @@ import { chmodSync, closeSync, constants, mkdirSync, openSync, renameSync, rmSyn
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { OutputSink } from '../bytes/sink.js';
-import { CuepackError } from '../model/diagnostics.js';
-import { errorCode, isMissing, readFault, writeFault } from './file-faults.js';
-import { checkKey } from './keys.js';
-import { resolveLinks } from './policy.js';
-import { hiddenBeside, stageFile, writeStaged } from './staged-file.js';
+import type { OutputSink } from '../../bytes/sink.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { errorCode, isMissing, readFault, writeFault } from './faults.js';
+import { checkKey } from '../keys.js';
+import { resolveLinks } from '../policy.js';
+import { hiddenBeside, stageFile, writeStaged } from '../staged-file.js';
 
 export interface FileSinkOptions {
   /** What messages call the folder. Default: its path. */

@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
-import { endpointName, isMulticast, type Endpoint, type Session } from '../containers/rtp/session.js';
-import { CuepackError } from '../model/diagnostics.js';
+import { endpointName, isMulticast, type Endpoint, type Session } from '../../containers/rtp/session.js';
+import { CuepackError } from '../../model/diagnostics.js';
 
 const SOCKET_BUFFER_BYTES = 4 * 1024 * 1024;
 /** The system picks one free port, and the one after it may be taken. */

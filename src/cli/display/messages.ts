@@ -1,6 +1,6 @@
-import { describeProblem, type Warning } from '../model/diagnostics.js';
-import { violationsOf, type TrackReport } from '../packaging/report.js';
-import { count } from '../model/wording.js';
+import { describeProblem, type Warning } from '../../model/diagnostics.js';
+import { violationsOf, type TrackReport } from '../../packaging/report.js';
+import { count } from '../../model/wording.js';
 import { paint, printable, say } from './terminal.js';
 
 const SHOWN_PER_KIND = 10;

@@ -1,12 +1,12 @@
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { CuepackError } from '../model/diagnostics.js';
-import { guardedRequest, type GuardedResponse, type Resolver } from './http-request.js';
-import type { AccessPolicy } from './policy.js';
-import { BLOCK_BYTES, rangedBytes, type Bytes } from './ranged-bytes.js';
-import { redactUrl } from './redact.js';
-import { retrying } from './retry.js';
-import { tooLarge, type Spool } from './spool.js';
+import { CuepackError } from '../../model/diagnostics.js';
+import { guardedRequest, type GuardedResponse, type Resolver } from './request.js';
+import type { AccessPolicy } from '../policy.js';
+import { BLOCK_BYTES, rangedBytes, type Bytes } from '../ranged-bytes.js';
+import { redactUrl } from '../redact.js';
+import { retrying } from '../retry.js';
+import { tooLarge, type Spool } from '../spool.js';
 
 /** A resource, read by ranges where the server allows and else fetched once. `url` is where redirects led. */
 export function httpBytes(
