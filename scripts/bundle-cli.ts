@@ -58,7 +58,8 @@ await build({
   format: 'cjs',
   plugins: [leaveOut],
   minify: true,
-  banner: { js: '"use strict";' },
+  banner: { js: '(function (module, require, moduleUrl) { "use strict";' },
+  footer: { js: '})' },
   define: { 'import.meta.url': 'moduleUrl' },
   // A script that starts from bytecode cannot use import().
   supported: { 'dynamic-import': false },

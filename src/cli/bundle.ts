@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import type * as commandLine from './main.js';
 
-export const BUNDLE_FILE = fileURLToPath(new URL('bundled.cjs', import.meta.url));
+export const BUNDLE_FILE = fileURLToPath(new URL('bundled.js', import.meta.url));
 export const BYTECODE_FILE = fileURLToPath(new URL('bundled.bytecode', import.meta.url));
 
 export interface Bundle {
@@ -17,7 +17,7 @@ export interface Bundle {
 /** Undefined where only the compiler has run. V8 ignores bytecode from another Node version, and compiles anew. */
 export function loadBundle(): Bundle | undefined {
   if (!existsSync(BUNDLE_FILE)) return undefined;
-  const script = new Script(`(function (module, require, moduleUrl) {${readFileSync(BUNDLE_FILE, 'latin1')}\n})`, {
+  const script = new Script(readFileSync(BUNDLE_FILE, 'latin1'), {
     filename: BUNDLE_FILE,
     cachedData: existsSync(BYTECODE_FILE) ? readFileSync(BYTECODE_FILE) : undefined,
   });

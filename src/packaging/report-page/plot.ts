@@ -2,7 +2,7 @@ import type { HtdSegment } from '../../checks/htd/verdict.js';
 import { formatClock, fromSeconds } from '../../model/time.js';
 import { SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 import { grouped } from '../../model/wording.js';
-import { markup, type Markup } from './markup.js';
+import { markup, Markup } from './markup.js';
 
 /** However long the track, a plot has at most this many columns; each shows the worst of its segments. */
 const COLUMNS = 360;
@@ -26,7 +26,11 @@ interface Column<T> {
 }
 
 const clock = (seconds: number): string => formatClock(fromSeconds(seconds)).replace(/^0|\.000$/g, '');
-const fixed = (value: number): number => Number(value.toFixed(3));
+const fixed = (value: number): number => Math.round(value * 1000) / 1000;
+
+/** Holds only numbers and our own words, and there are hundreds, so nothing is escaped. */
+const rect = (kind: string, box: string, title: string): Markup =>
+  new Markup(`<rect class="${kind}" ${box}><title>${title}</title></rect>`);
 
 function columnsOf<T extends Verdict>(all: readonly T[]): Column<T>[] {
   const duration = all.at(-1)?.end ?? 1;
@@ -60,8 +64,8 @@ export function bufferPlot(segments: readonly HtdSegment[]): Markup {
   const heightOf = (bytes: number): number => fixed((HEIGHT * bytes) / top);
   const bars = columns.map(({ left, width, label, pass }, index) => {
     const peak = peaks[index] ?? 0;
-    const box = markup`x="${left}" width="${width}" y="${fixed(HEIGHT - heightOf(peak))}" height="${heightOf(peak)}"`;
-    return markup`<rect class="${pass ? 'fill' : 'fail'}" ${box}><title>${label}: ${grouped(peak)} bytes</title></rect>`;
+    const box = `x="${left}" width="${width}" y="${fixed(HEIGHT - heightOf(peak))}" height="${heightOf(peak)}"`;
+    return rect(pass ? 'fill' : 'fail', box, `${label}: ${grouped(peak)} bytes`);
   });
   return markup`<div class="plot"><svg viewBox="0 0 100 ${HEIGHT}" preserveAspectRatio="none" role="img"
 aria-label="Peak buffer fill by segment, at most ${Math.max(0, ...peaks)} of ${SAMPLE_BUFFER_BYTES} bytes">${bars}</svg>
@@ -73,7 +77,7 @@ export function verdictStrip(model: string, segments: readonly Verdict[]): Marku
   const cells = columnsOf(segments).map(({ left, width, label, pass }) => {
     const verdict = pass ? 'pass' : 'fail';
     const gap = segments.length <= 120 ? Math.min(0.15, width / 4) : 0;
-    return markup`<rect class="${verdict}" x="${left}" width="${fixed(width - gap)}" height="1"><title>${label}: ${verdict}</title></rect>`;
+    return rect(verdict, `x="${left}" width="${fixed(width - gap)}" height="1"`, `${label}: ${verdict}`);
   });
   return markup`<div class="strip"><span>${model}</span><svg viewBox="0 0 100 1" preserveAspectRatio="none" role="img"
 aria-label="${model} verdict by segment">${cells}</svg></div>`;
