@@ -13,8 +13,9 @@ const CASES = new Map<string, (scratch: string) => Promise<void>>([
   ['main-job', (scratch) => mainJob(5, scratch)],
   ['titles', titles],
   ['scale', (scratch) => scale(1, scratch)],
-  ['insert', (scratch) => insertion(600, 5, scratch)],
-  ['insert-large', (scratch) => insertion(6000, 1, scratch)],
+  ['insert-mpeg2', (scratch) => insertion('MPEG-2', 600, 5, scratch)],
+  ['insert-h264', (scratch) => insertion('H.264', 600, 5, scratch)],
+  ['insert-large', (scratch) => insertion('MPEG-2', 6000, 1, scratch)],
 ]);
 
 const asked = process.argv.slice(2);

@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { CLI, cuepack, run } from '../support/cli.js';
+import { example, filesIn, fileWith, srt } from '../support/jobs.js';
+import { scratchFolder } from '../support/scratch.js';
+
+const TTML = '<tt xmlns="http://www.w3.org/ns/ttml"><body><div><p begin="1s" end="2s">– Ça va…</p></div></body></tt>';
+const SCC = 'Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c8e9 942f\n\n00:00:03:00\t942c\n';
+
+describe('the bundled command line', () => {
+  it('writes the same bytes as the separate modules, through every package that it loads', async () => {
+    const inputs = [
+      fileWith('film.de.srt', Buffer.from(srt([1, 2, 'Grüße aus Köln, schöne Bücher']), 'latin1')),
+      fileWith('film.ru.srt', '00:00:01,000 —> 00:00:02,000\nПривет\n'),
+      fileWith('film.fr.ttml', TTML),
+      fileWith('film.en.scc', SCC),
+      example('lighthouse.de.vtt'),
+    ];
+    const outputs = ['--dash', 'wvtt,stpp,tx3g', '--hls', 'webvtt', '--ts', 'teletext', '--rtp'];
+    const written = async (env: NodeJS.ProcessEnv): Promise<[string, string][]> => {
+      const out = scratchFolder();
+      expect(await cuepack(['package', ...inputs, '-o', out, ...outputs], { env })).toMatchObject({ status: 0 });
+      return filesIn(out).map((file) => [file, readFileSync(path.join(out, file), 'latin1')]);
+    };
+    expect(await written({ CUEPACK_DEBUG: '' })).toEqual(await written({ CUEPACK_DEBUG: '1' }));
+  });
+
+  it.each([
+    ['uses its bytecode', [], false],
+    ['runs without it where V8 refuses it', ['--no-lazy'], true],
+  ])('%s', async (_, flags, rejected) => {
+    const script = `
+      const bundle = (await import(${JSON.stringify(path.join(CLI, '../cli/bundle.js'))})).loadBundle();
+      console.log(bundle.script.cachedDataRejected, typeof bundle.exports.main);`;
+    const { stdout } = await run(process.execPath, [...flags, '--input-type=module', '-e', script]);
+    expect(stdout).toBe(`${String(rejected)} function\n`);
+  });
+});
