@@ -7,5 +7,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
+    // Without credentials the AWS SDK would ask the cloud's metadata service for some.
+    env: { AWS_EC2_METADATA_DISABLED: 'true' },
   },
 });

@@ -3,8 +3,7 @@ import type { HrmVerdict } from '../checks/imsc-hrm/verdict.js';
 import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { CuepackError, type Warning } from '../model/diagnostics.js';
 import type { Role } from '../model/track.js';
-import type { OutputEntry } from './outputs/output.js';
-import type { RepairChange } from './repair/repair.js';
+import type { RepairChange } from './repair/draft.js';
 import { shortSeconds } from '../model/wording.js';
 
 /** `report.json`. Times are in seconds. */
@@ -15,6 +14,13 @@ export interface Report {
   /** Empty after a failed strict check. */
   readonly outputs: readonly OutputEntry[];
   readonly warnings: readonly Warning[];
+}
+
+/** A line of the report's `outputs`. Each output adds the facts that only it knows. */
+export interface OutputEntry {
+  readonly type: string;
+  readonly path: string;
+  readonly [fact: string]: unknown;
 }
 
 export interface TrackReport {

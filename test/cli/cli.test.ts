@@ -85,15 +85,21 @@ describe('cuepack package', () => {
   });
 
   it('loads neither the service nor the AWS SDK', async () => {
-    const hook = `export const resolve = (name, context, next) => {
-      if (/nestjs|bullmq|ioredis|aws-sdk|pglite|fastify/.test(name)) throw new Error('loaded ' + name);
-      return next(name, context);
-    }`;
-    const register = `import { register } from 'node:module'; register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)})`;
-    const guarded = (...args: string[]) =>
-      run(process.execPath, ['--import', fileWith('hook.mjs', register), CLI, ...args]);
-    expect((await guarded('package', EN, '-o', scratchFolder(), '--dash', 'stpp', '--ts', 'sl')).status).toBe(0);
-    expect((await guarded('package', EN, '-o', 's3://bucket/out/')).stderr).toContain('loaded @aws-sdk');
+    const hook = `
+      const Module = require('node:module');
+      const load = Module._load;
+      Module._load = (name, ...rest) => {
+        if (!/^(node:|\\/)/.test(name)) console.log(name);
+        return load(name, ...rest);
+      };`;
+    const packagesFor = async (...args: string[]): Promise<string> => {
+      const command = [CLI, 'package', ...args, '-o', scratchFolder()];
+      const { status, stdout } = await run(process.execPath, ['--require', fileWith('hook.cjs', hook), ...command]);
+      expect(status).toBe(0);
+      return stdout;
+    };
+    expect(await packagesFor(EN, '--ts', 'sl')).not.toMatch(/nestjs|bullmq|ioredis|aws-sdk|pglite|fastify|saxes/);
+    expect(await packagesFor(fileWith('film.en.ttml', '<tt xmlns="http://www.w3.org/ns/ttml"/>'))).toContain('saxes');
   });
 });
 

@@ -79,7 +79,12 @@ export class Cuepack extends Process {
   /** Listens on a free port unless `settings` names one, and inherits no setting. */
   constructor(command: 'serve' | 'worker', settings: Environment) {
     const inherited = Object.entries(process.env).filter(([name]) => !/^(?:CUEPACK_|AWS_|REDIS_URL$|HOST$)/.test(name));
-    super(process.execPath, [CLI, command], { ...Object.fromEntries(inherited), PORT: '0', ...settings });
+    super(process.execPath, [CLI, command], {
+      ...Object.fromEntries(inherited),
+      AWS_EC2_METADATA_DISABLED: 'true',
+      PORT: '0',
+      ...settings,
+    });
   }
 
   get logs(): LogLine[] {

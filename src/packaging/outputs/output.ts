@@ -8,6 +8,7 @@ import type { Job } from '../job.js';
 import type { Media } from '../media.js';
 import type { PreparedTrack } from '../prepared-track.js';
 import type { Carrier } from '../repair/carrier.js';
+import type { OutputEntry } from '../report.js';
 
 /** What an output knows before any input is read. */
 export interface OutputSetting {
@@ -33,13 +34,6 @@ export interface OutputWork {
   readonly plan: SegmentPlan;
   /** Takes this output's share done, from 0 to 1. It throws if the job has been canceled, so call it often. */
   readonly progress: (fraction: number) => void;
-}
-
-/** A line of the report's `outputs`. Each output adds the facts that only it knows. */
-export interface OutputEntry {
-  readonly type: string;
-  readonly path: string;
-  readonly [fact: string]: unknown;
 }
 
 export interface WrittenOutput {

@@ -1,6 +1,5 @@
 import type { Warning } from '../../model/diagnostics.js';
-import type { OutputEntry } from '../outputs/output.js';
-import type { Report, TrackReport } from '../report.js';
+import type { OutputEntry, Report, TrackReport } from '../report.js';
 import { count, grouped } from '../../model/wording.js';
 import { markup, table, type Markup } from './markup.js';
 import { STYLE } from './style.js';
