@@ -9,7 +9,7 @@ import { withImscPictures } from './imsc-pictures.js';
 import type { Job } from './job.js';
 import type { CodecName } from './prepared-track.js';
 
-export type CodecOptions = Pick<Job, 'tx3g'>;
+export type CodecOptions = Pick<Job, 'tx3g'> & Partial<Pick<Job, 'outputs'>>;
 
 interface Codec {
   /** The formats of the native documents that it keeps whole, or warns of itself. */
@@ -29,7 +29,13 @@ const CODECS: Partial<Record<string, Codec>> = {
   stpp: {
     keeps: ['ttml'],
     pictures: true,
-    encoder: async () => (await import('../codecs/stpp/encode.js')).encodeStpp,
+    encoder: async ({ outputs = [] }) => {
+      const { encodeStpp } = await import('../codecs/stpp/encode.js');
+      // In HLS, Shaka Player does not cut a document to its sample, and shows text twice that two of them hold.
+      // It goes for the whole job, whose DASH output may share the files.
+      const cutAtEdges = outputs.some((output) => output.type === 'hls' && output.codecs.includes('stpp'));
+      return (track, plan, diagnostics) => encodeStpp(track, plan, diagnostics, { cutAtEdges });
+    },
     decoder: async () => (await import('../codecs/stpp/decode.js')).decodeStpp,
   },
   tx3g: {

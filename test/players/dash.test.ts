@@ -9,7 +9,9 @@ import { scratchFolder } from '../support/scratch.js';
 import { encodeProgramme, ffmpegTitle, inOneFile, inSegments, shakaTitle, TITLE } from '../support/titles.js';
 import {
   ADVERT_SECONDS,
+  inCompany,
   playsAcrossTheEdge,
+  seesOnceInCompany,
   playsToTheEnd,
   seesExactTimes,
   seesTheWholeFilm,
@@ -55,6 +57,14 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
         await viewer.choose('English');
         await scenes(viewer);
       });
+
+    it.each(['alone', 'cut for HLS'])('shows stpp once across an edge, whatever else the segments hold: %s', (how) => {
+      const dash = { type: 'dash', codecs: ['stpp'], attach: at('ffmpeg', 'title.mpd') } satisfies DashOutput & {
+        type: 'dash';
+      };
+      const outputs: Job['outputs'] = how === 'alone' ? [dash] : [dash, { type: 'hls', codecs: ['stpp'] }];
+      return watch(packaged({}, { inputs: inCompany(), outputs }), seesOnceInCompany);
+    });
 
     describe.each(['wvtt', 'stpp'] as const)('%s', (codec) => {
       const codecs = [codec];

@@ -9,7 +9,9 @@ import { scratchFolder } from '../support/scratch.js';
 import { encodeProgramme, ffmpegTitle, inOneFile, TITLE } from '../support/titles.js';
 import {
   ADVERT_SECONDS,
+  inCompany,
   playsAcrossTheEdge,
+  seesOnceInCompany,
   playsToTheEnd,
   seesExactTimes,
   seesTheWholeFilm,
@@ -107,6 +109,9 @@ describeNeeding(['chromium', 'ffmpeg'], 'HLS in real players', () => {
         );
       });
     });
+
+    it('shows stpp once across an edge, whatever else the segments hold', () =>
+      watch(packaged({ codecs: ['stpp'], attach: master('ts') }, { inputs: inCompany() }), seesOnceInCompany));
 
     // Shaka Player ends the video itself soon after the wrap, with or without text.
     it('shows WebVTT across the 33-bit wrap, which falls at 5 s', () =>

@@ -46,6 +46,18 @@ export async function playsAcrossTheEdge(viewer: Viewer): Promise<void> {
   await viewer.sees(6.5, 'Across');
 }
 
+/** A cue over the edge at 6.006 s with other company in each segment, so that the two are not alike as wholes. */
+export const inCompany = (): { source: string }[] => [
+  { source: fileWith('film.en.srt', srt([4.1, 4.4, 'Before'], [4.6, 7, 'Across'], [7.5, 7.9, 'After'])) },
+];
+
+/** For `inCompany`. The other cues come first, to show that both segments have arrived. */
+export async function seesOnceInCompany(viewer: Viewer): Promise<void> {
+  await viewer.sees(4.3, 'Before');
+  await viewer.sees(7.7, 'After');
+  await playsAcrossTheEdge(viewer);
+}
+
 /** dash.js takes back any seek into the last half second. */
 export async function playsToTheEnd(viewer: Viewer): Promise<void> {
   await viewer.sees(11.45, '');

@@ -1,6 +1,6 @@
 import { writeFullBox, writeSampleEntry } from '../../bytes/box.js';
 import { ByteWriter } from '../../bytes/writer.js';
-import { renderTtml, type Rendition, type SegmentDocument } from '../../formats/ttml/rendition.js';
+import { renderTtml, type Rendition, type SegmentDocument, type SegmentOptions } from '../../formats/ttml/rendition.js';
 import type { Sample } from '../../model/sample.js';
 import type { Encoder } from '../codec.js';
 
@@ -8,7 +8,7 @@ import type { Encoder } from '../codec.js';
 const CMAF_PROFILES = ['im1t', 'im1i', 'im2t', 'im2i'];
 
 /** TTML in MP4 (ISO/IEC 14496-30, 5): one sample for each segment, a document followed by its images and fonts. */
-export const encodeStpp: Encoder = (track, plan, diagnostics) => {
+export const encodeStpp: Encoder<SegmentOptions> = (track, plan, diagnostics, options) => {
   const rendition = renderTtml(track, diagnostics);
   const { profile, outside, extent, resourceTypes } = rendition;
   if (outside !== undefined) {
@@ -26,7 +26,7 @@ export const encodeStpp: Encoder = (track, plan, diagnostics) => {
       geometry: { width: Math.round(extent.width), height: Math.round(extent.height), x: 0, y: 0, layer: -1 },
     }),
     *segments() {
-      for (const document of rendition.segments(plan)) yield [toSample(document, resourceTypes.length > 0)];
+      for (const document of rendition.segments(plan, options)) yield [toSample(document, resourceTypes.length > 0)];
     },
   };
 };

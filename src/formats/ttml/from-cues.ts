@@ -58,14 +58,15 @@ export function renderCues(track: TextTrack, diagnostics: Diagnostics): Renditio
     extent,
     // IMSC allows no embedded images.
     whole: () => root(extent ? undefined : profile) + new DocumentWriter(found).write(placed, new ResourceList(true)),
-    *segments(plan) {
+    *segments(plan, { cutAtEdges } = {}) {
       if (track.cues.some(({ images }) => images?.some(({ alt }) => alt))) {
         diagnostics.once('feature-lost', 'the alternative text of images is not carried into stpp');
       }
       const opening = root(profile);
-      const writer = new DocumentWriter(found, boundsOf(plan));
+      const uncut = new DocumentWriter(found, boundsOf(plan));
       for (const { start, end, cues } of cuesBySegment(placed, plan)) {
         const resources = new ResourceList(false);
+        const writer = cutAtEdges ? new DocumentWriter(found, { begin: start, end }) : uncut;
         yield { start, end, text: opening + writer.write(cues, resources), resources: resources.items };
       }
     },

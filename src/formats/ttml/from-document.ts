@@ -59,11 +59,11 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
         new ResourceList(true),
         true,
       ),
-    *segments(plan) {
+    *segments(plan, { cutAtEdges } = {}) {
       const opening = root(profile !== undefined);
-      const bounds = boundsOf(plan);
       for (const { start, end } of segmentsOf(plan)) {
         const resources = new ResourceList(false);
+        const bounds = cutAtEdges ? { begin: start, end } : boundsOf(plan);
         const window = { begin: start - track.shift, end: end - track.shift };
         yield { start, end, text: write(opening, window, bounds, resources, false), resources: resources.items };
       }

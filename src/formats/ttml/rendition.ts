@@ -13,6 +13,11 @@ export interface SegmentDocument extends Interval {
   readonly resources: readonly Resource[];
 }
 
+export interface SegmentOptions {
+  /** Whether times are cut at each segment's edges. Otherwise text that crosses one has the same times on both sides. */
+  readonly cutAtEdges?: boolean;
+}
+
 /** A track as TTML. */
 export interface Rendition {
   /** That of the segments. */
@@ -26,8 +31,8 @@ export interface Rendition {
   readonly extent?: { readonly width: number; readonly height: number };
   /** One document, with its images and fonts inside it. */
   whole(): string;
-  /** A document for each segment, in track time, with what shows in it. Times are not cut at the segment's edges. */
-  segments(plan: SegmentPlan): Iterable<SegmentDocument>;
+  /** A document for each segment, in track time, with what shows in it. */
+  segments(plan: SegmentPlan, options?: SegmentOptions): Iterable<SegmentDocument>;
 }
 
 export const renderTtml = (track: TextTrack, diagnostics: Diagnostics): Rendition =>

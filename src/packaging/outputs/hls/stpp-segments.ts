@@ -85,7 +85,7 @@ function encoderFor(
   const message = 'the document is not IMSC 1.0.1 text, which HLS players need, so it is written anew from its cues';
   diagnostics.once('hls-stpp-rewritten', message);
   prepared.warnOfLosses('IMSC 1.0.1');
-  return (delayed, plan) => encodeStpp(plain(delayed.track), plan, diagnostics);
+  return (delayed, plan) => encodeStpp(plain(delayed.track), plan, diagnostics, { cutAtEdges: true });
 }
 
 /** hls.js takes every timed element for a cue of its own, in absolute time, and then reads its text as WebVTT markup. */
