@@ -22,19 +22,21 @@ async function fill(api: ApiClient, origin: Origin): Promise<Expected> {
     metadata: { title: 'Der Leuchtturm', season: 1 },
     webhook: { url: origin.route('hook', () => ({ status: 204 })).url },
   };
-  const key = 'kept-for-upgrades';
-  const { id } = await api.submit(job, { 'idempotency-key': key });
+  const { id } = await api.submit(job);
   await api.when(id, ({ webhook }) => webhook?.status === 'delivered');
   const failed = await api.run({ inputs: [{ source: await api.upload('notes.txt', 'no subtitles here') }] });
 
   const gate = origin.gate('held.en.srt', '');
   const running = await api.submit({ inputs: [{ source: gate.url }] });
   await until('the job to start', () => gate.calls.length > 0);
-  const [canceled, queued] = [await api.submit({ inputs }), await api.submit({ inputs })];
+  const canceled = await api.submit({ inputs });
+  const key = 'kept-for-upgrades';
+  const queued = await api.submit({ inputs }, { 'idempotency-key': key });
   await api.cancel(canceled.id);
 
   const ended = await Promise.all([id, failed.id, canceled.id].map((each) => describeEnded(api, each)));
-  return { ended, running: running.id, queued: queued.id, upload, idempotent: { key, job, id } };
+  const idempotent = { key, job: { inputs }, id: queued.id };
+  return { ended, running: running.id, queued: queued.id, upload, idempotent };
 }
 
 const { version } = JSON.parse(read('package.json').toString()) as { version: string };

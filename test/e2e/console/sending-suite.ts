@@ -27,9 +27,11 @@ export function sendingSuite(desk: () => Desk): void {
         await user.reads('dialog [role=alert]', ['The service refused that key.']);
         await type(KEY);
 
+        // The browser is told to hand over its dialogue a moment after this call, so it comes well before the key.
+        const chooser = page.waitForEvent('filechooser');
         await user.tabTo(user.button('Choose files'));
-        const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.keyboard.press('Enter')]);
-        await chooser.setFiles({ name: 'keys.srt', mimeType: 'text/plain', buffer: Buffer.from(SRT) });
+        await page.keyboard.press('Enter');
+        await (await chooser).setFiles({ name: 'keys.srt', mimeType: 'text/plain', buffer: Buffer.from(SRT) });
         await user.tabTo(page.getByLabel('Language', { exact: true }));
         await type('de-CH');
         expect((await desk().api.job(await user.jobId())).request.inputs).toMatchObject([{ language: 'de-CH' }]);
