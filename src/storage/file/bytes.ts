@@ -6,6 +6,12 @@ import type { Bytes } from '../ranged-bytes.js';
 /** About 3 MB, in whole pages and whole transport packets, so that a programme is copied with no piece left over. */
 const CHUNK_BYTES = 4 * 188 * 4096;
 
+/**
+ * A large allocation starts 16 bytes into a page, and AMD processors copy from the page cache to such an address at a
+ * quarter of their speed.
+ */
+const chunkBuffer = (size: number): Buffer => Buffer.allocUnsafeSlow(size + 2032).subarray(2032);
+
 /** A regular file. `name` is for messages. */
 export async function fileBytes(file: string, name: string): Promise<Bytes> {
   const fail = (error: unknown): never => {
@@ -59,7 +65,7 @@ export function seekableBytes(size: number, name: string, lease: () => Promise<L
       if (start >= last) return;
       const file = await lease();
       const step = Math.min(CHUNK_BYTES, last - start);
-      let [front, back] = [Buffer.allocUnsafeSlow(step), Buffer.allocUnsafeSlow(last - start > step ? step : 0)];
+      let [front, back] = [chunkBuffer(step), chunkBuffer(last - start > step ? step : 0)];
       let reading = fill(file.handle, front, start);
       try {
         for (let next = start + step; next - step < last; next += step) {
