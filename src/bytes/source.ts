@@ -10,7 +10,10 @@ export interface ByteSource {
   readonly size: number;
   /** Up to `length` bytes, fewer only at the end. The caller may keep them. */
   read(offset: number, length: number): Promise<Uint8Array>;
-  /** The bytes from `start` to `end` in flat memory. The caller may change a chunk, which is valid until the next. */
+  /**
+   * The bytes from `start` to `end` in flat memory. The caller may change a chunk. It is valid until the caller asks
+   * for more while holding the next megabyte.
+   */
   chunks(start?: number, end?: number): AsyncIterable<Uint8Array>;
   /** Follows a URL found in the data, such as a manifest's segment. It passes the same guards as any source. */
   follow(reference: string): Promise<ByteSource>;

@@ -78,7 +78,7 @@ export function insertText(insertion: Insertion): Multiplex {
     placement: inNulls ? 'nulls' : 'add',
     pieces: [0, ...cuts.map(({ segment }) => segment)],
     async *chunks() {
-      const joiner = new Joiner(source.size);
+      const joiner = new Joiner(source.size, !segmentStarts);
       for await (const run of readRuns(source)) {
         // Bytes that are no packets stay, as all else does; but a piece has to start with its tables.
         if (run.synced || !segmentStarts) yield* joiner.join(run, run.synced ? splicer.edit(run) : []);
@@ -128,12 +128,16 @@ class Joiner {
   private buffer = Buffer.alloc(0);
   private piece = 0;
 
-  constructor(private readonly size: number) {}
+  /** Where `everyRun` is joined, the source is never more than a chunk ahead, so its bytes last. */
+  constructor(
+    private readonly size: number,
+    private readonly everyRun: boolean,
+  ) {}
 
   *join({ data, offset, stride }: Run, splices: readonly Splice[]): Generator<Chunk> {
     const progress = (offset + data.length) / this.size;
     if (splices.length === 0) {
-      yield { piece: this.piece, data, progress };
+      yield { piece: this.piece, data, progress, lasting: this.everyRun };
       return;
     }
     const needed = data.length + splices.length * stride;

@@ -5,6 +5,8 @@ export interface Chunk {
   /** Counted from 0; always 0 where the output is not cut. */
   readonly piece: number;
   readonly data: Uint8Array;
+  /** `data` is valid until the next chunk but one, so it can be written while the next is made. */
+  readonly lasting?: boolean;
   /** How much of the whole is done, from 0 to 1. */
   readonly progress: number;
 }

@@ -59,19 +59,22 @@ export function seekableBytes(size: number, name: string, lease: () => Promise<L
         await file.release();
       }
     },
-    // Two buffers take turns, so that the next chunk is read while the caller works on this one.
+    // Three buffers take turns: while the caller works on a chunk, the next is read and the last may still be written.
     async *chunks(start = 0, end = size) {
       const last = Math.min(end, size);
       if (start >= last) return;
       const file = await lease();
       const step = Math.min(CHUNK_BYTES, last - start);
-      let [front, back] = [chunkBuffer(step), chunkBuffer(last - start > step ? step : 0)];
-      let reading = fill(file.handle, front, start);
+      const buffers: Buffer[] = [];
+      const readFrom = (offset: number): Promise<Buffer> => {
+        const buffer = (buffers[((offset - start) / step) % 3] ??= chunkBuffer(step));
+        return fill(file.handle, buffer.subarray(0, Math.min(step, last - offset)), offset);
+      };
+      let reading = readFrom(start);
       try {
         for (let next = start + step; next - step < last; next += step) {
           const chunk = await reading;
-          [front, back] = [back, front];
-          if (next < last) reading = fill(file.handle, front.subarray(0, Math.min(step, last - next)), next);
+          if (next < last) reading = readFrom(next);
           reading.catch(() => undefined);
           yield chunk;
         }

@@ -17,17 +17,23 @@ export async function stagePieces(
   const discard = async (): Promise<void> => {
     for (const file of files) await file.discard();
   };
+  let writing: Promise<void> | undefined;
   try {
     for await (const chunk of multiplex.chunks()) {
+      await writing;
       if (chunk.piece === files.length) {
         await files.at(-1)?.close();
         files.push(await sink.stage(pathOf(chunk.piece)));
       }
-      await files[chunk.piece]?.write(chunk.data);
+      writing = files[chunk.piece]?.write(chunk.data);
+      if (chunk.lasting) writing?.catch(() => undefined);
+      else await writing;
       progress(chunk.progress);
     }
+    await writing;
     await files.at(-1)?.close();
   } catch (error) {
+    await writing?.catch(() => undefined);
     await discard();
     throw error;
   }
