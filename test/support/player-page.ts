@@ -17,6 +17,7 @@ export interface Video {
   readonly ended: boolean;
   readonly seeking: boolean;
   readonly readyState: number;
+  readonly buffered: { readonly length: number; start(index: number): number };
   readonly error: { message: string } | null;
   readonly textTracks: Iterable<NativeTrack>;
   play(): Promise<void>;

@@ -28,6 +28,14 @@ const FLAGS = [
 export const launchChromium = (): Promise<Browser> =>
   chromium.launch({ executablePath: findTool('chromium'), args: FLAGS });
 
+/** Runs in the page. A paused Shaka Player sometimes fails to jump the gap before the first frame, text or no text. */
+function canPlay(): boolean {
+  const { video } = stage;
+  const first = video.buffered.length > 0 ? video.buffered.start(0) : 0;
+  if (video.seeking && video.currentTime < first) video.currentTime = first + 0.001;
+  return video.readyState >= 3;
+}
+
 /** Headless Chromium, and a server for one folder of titles. */
 export class Cinema {
   private constructor(
@@ -52,7 +60,7 @@ export class Cinema {
       await page.evaluate(setStage);
       const url = JSON.stringify(this.server.urlOf(manifest));
       await page.evaluate(`({ ${start.toString()} }).start(${url}).then((driver) => { stage.driver = driver; })`);
-      await page.waitForFunction(() => stage.video.readyState >= 3, undefined, { timeout: POLL.timeout, polling: 25 });
+      await page.waitForFunction(canPlay, undefined, { timeout: POLL.timeout, polling: 25 });
       await watch(new Viewer(page));
       expect({ errors: await page.evaluate(() => stage.errors), absent }).toEqual({ errors: [], absent: [] });
     } finally {
