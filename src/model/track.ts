@@ -29,6 +29,8 @@ export interface Subtitles {
   /** The rate at which the file's time codes were read, and whether they count in drop-frame. */
   readonly frameRate?: FrameRate;
   readonly dropFrame?: boolean;
+  /** Whether only their last field counts frames, and the rest is true time, as in TTML's media time. */
+  readonly trueSeconds?: boolean;
   /** Where the track ends, in the file's own time, if its container says. */
   readonly end?: Flicks;
   readonly native?: NativeDocument;

@@ -2,7 +2,7 @@ import { suspectTiming } from '../checks/misplaced-text.js';
 import { canonicalLanguage } from '../formats/language-codes.js';
 import type { Cue } from '../model/cue.js';
 import { add, flicks, formatClock, fromSeconds, fromTicks, later, subtract, ZERO, type Flicks } from '../model/time.js';
-import { fromTimecode, nominalRate, PAL_RATE, parseClock, parseTimecode } from '../model/timecode.js';
+import { fromFrames, fromTimecode, nominalRate, PAL_RATE, parseClock, parseTimecode } from '../model/timecode.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
 import { hintsInName } from './file-name.js';
 import type { OpenInput } from './inputs/open-input.js';
@@ -46,7 +46,10 @@ function givenStart({ input, frameRate, diagnostics }: OpenInput, subtitles: Sub
     const message = `the programme start ${input.programmeStart} names a frame past the ${nominalRate(rate)} in a second`;
     throw diagnostics.error('programme-start-invalid', message);
   }
-  const dropFrame = (subtitles.dropFrame ?? code.dropFrame) && rate?.denominator === 1001;
+  if (rate && subtitles.trueSeconds) {
+    return add(fromSeconds((code.hours * 60 + code.minutes) * 60 + code.seconds), fromFrames(code.frames, rate));
+  }
+  const dropFrame = subtitles.dropFrame ?? (code.dropFrame && rate?.denominator === 1001);
   return fromTimecode({ ...code, dropFrame }, rate ?? PAL_RATE);
 }
 

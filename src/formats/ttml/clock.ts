@@ -3,14 +3,17 @@ import { FLICKS_PER_SECOND } from '../../model/time.js';
 import { frameNumber, nominalRate, parseFrameRate, type FrameRate } from '../../model/timecode.js';
 import type { Attributes, Markup } from './markup.js';
 
-const CLOCK_TIME = /^(\d{1,9}):(\d\d):(\d\d)(?:[.,](\d+)|([:;])(\d{1,4})(?:\.(\d{1,4}))?)?$/;
+/** TTML wants `hh:mm:ss`, but short fields are as clear, and so is `m:ss` before a fraction. */
+const CLOCK_TIME = /^(?:(\d{1,9}):|(?=\d+:\d+[.,]))(\d\d?):(\d\d?)(?:[.,](\d+)|([:;])(\d{1,4})(?:\.(\d{1,4}))?)?$/;
 const OFFSET_TIME = /^(\d{1,20}(?:\.\d+)?)(h|ms|m|s|f|t|)$/;
 const SECONDS_PER_UNIT: Partial<Record<string, number>> = { h: 3600, m: 60, s: 1, ms: 0.001, '': 1 };
+/** What is left of the 1001 rates where a tool cuts off the fraction. */
+const CUT_RATES: Partial<Record<string, string>> = { 23: '23.976', 29: '29.97', 59: '59.94' };
 const DEFAULT_RATE: FrameRate = { numerator: 30, denominator: 1 };
 
 /** Reads a document's time expressions under its timing parameters (TTML2, 7.2). */
 export class Clock {
-  readonly rate: FrameRate;
+  rate: FrameRate;
   /** Whether any time was given in frames. */
   countsFrames = false;
   dropFrame = false;
@@ -50,13 +53,19 @@ export class Clock {
     this.dropMode = choice('ttp:dropMode', ['nonDrop', 'dropNTSC', 'dropPAL']);
     this.continuous = choice('ttp:markerMode', ['discontinuous', 'continuous']) === 'continuous';
     const written = tt.attributes['ttp:frameRate']?.trim() ?? '';
-    const decimal = /^\d+\.\d+$/.test(written) ? parseFrameRate(written) : undefined;
+    const meant = CUT_RATES[written] ?? written;
+    const decimal = /^\d+\.\d+$/.test(meant) ? parseFrameRate(meant) : undefined;
     if (decimal) {
       const multiplier = decimal.denominator === 1001 ? '1000 1001' : undefined;
       if (!multiplier && decimal.numerator % decimal.denominator !== 0) throw invalid('ttp:frameRate', 'a known rate');
       this.mendedRate = { 'ttp:frameRate': String(nominalRate(decimal)), 'ttp:frameRateMultiplier': multiplier };
-      const message = `ttp:frameRate="${written}" is not a whole number, as TTML requires; it was read as the rate that it names`;
+      const message = `ttp:frameRate="${written}" is not how TTML says a rate; it was read as ${meant}`;
       diagnostics.once('ttml-frame-rate-decimal', message, { line: tt.line });
+    }
+    if (numbers('ttp:frameRateMultiplier', 2).join() === '1001,1000') {
+      this.mendedRate['ttp:frameRateMultiplier'] = '1000 1001';
+      const message = 'ttp:frameRateMultiplier="1001 1000" gives a rate that no video has; it was read as "1000 1001"';
+      diagnostics.once('ttml-frame-rate-mended', message, { line: tt.line });
     }
     const [frames] = numbers('ttp:frameRate', 1);
     const [times = 1, over = 1] = numbers('ttp:frameRateMultiplier', 2);
@@ -76,6 +85,11 @@ export class Clock {
     return seconds === undefined ? undefined : Math.round(seconds * FLICKS_PER_SECOND);
   }
 
+  /** Whether `hh:mm:ss:ff` is so many seconds and some frames, and not the label of a frame. */
+  get countsSeconds(): boolean {
+    return this.base !== 'smpte';
+  }
+
   /** Whether a `begin` or `end` names an instant, as a time code or a time of day does, rather than an offset. */
   isLabel(text: string): boolean {
     return (this.base === 'clock' || (this.base === 'smpte' && !this.continuous)) && text.includes(':');
@@ -84,7 +98,7 @@ export class Clock {
   private clockTime(text: string, line: number): number | undefined {
     const match = CLOCK_TIME.exec(text);
     if (!match) return undefined;
-    const [hours, minutes, seconds] = [Number(match[1]), Number(match[2]), Number(match[3])];
+    const [hours, minutes, seconds] = [Number(match[1] ?? 0), Number(match[2]), Number(match[3])];
     if (minutes > 59 || seconds > 60) return undefined;
     const whole = hours * 3600 + minutes * 60 + seconds;
     const [fraction, mark, frames, subFrames] = match.slice(4) as (string | undefined)[];
@@ -104,13 +118,31 @@ export class Clock {
       this.diagnostics.once('ttml-frames-out-of-range', message, { line });
     }
     if (this.base !== 'smpte') return whole + this.frames(count, line);
-    const dropFrame = this.dropMode === 'dropNTSC' || mark === ';';
+    const dropFrame = (this.dropMode === 'dropNTSC' || mark === ';') && this.fitDropFrame(line);
     this.dropFrame ||= dropFrame || this.dropMode === 'dropPAL';
     const labelRate = { numerator: this.labelsPerSecond, denominator: 1 };
     // M/PAL skips 4 labels at each even minute but every twentieth.
     const allMinutes = hours * 60 + minutes;
     const skipped = this.dropMode === 'dropPAL' ? 4 * (Math.floor(allMinutes / 2) - Math.floor(allMinutes / 20)) : 0;
     return this.frames(frameNumber({ hours, minutes, seconds, frames: count, dropFrame }, labelRate) - skipped, line);
+  }
+
+  /** Only 30000/1001 and 60000/1001 drop labels. At any other rate, dropping them would lose 3.6 s an hour or more. */
+  private fitDropFrame(line: number): boolean {
+    const { labelsPerSecond: labels, rate } = this;
+    const mend = (how: string): void => {
+      const message = `drop-frame time code does not exist at ${labels} frames a second; ${how}`;
+      this.diagnostics.once('ttml-frame-rate-mended', message, { line });
+    };
+    if (labels % 30 !== 0) {
+      mend('it was read as non-drop');
+      return false;
+    }
+    if (rate.numerator % rate.denominator === 0) {
+      this.rate = { numerator: labels * 1000, denominator: 1001 };
+      mend(`${labels * 1000}/1001 was taken`);
+    }
+    return true;
   }
 
   private offsetTime(text: string, line: number): number | undefined {

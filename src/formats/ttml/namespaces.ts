@@ -13,10 +13,11 @@ export const NAMESPACES = {
   smpte: 'http://www.smpte-ra.org/schemas/2052-1/2010/smpte-tt',
 } as const;
 
-/** Today's name for a namespace of the DFXP drafts or of another edition of SMPTE-TT. */
+/** Today's name for a namespace of the DFXP drafts or of another edition of SMPTE-TT, or one that is slightly misspelt. */
 export function currentNamespace(namespace: string): string {
-  const draft = /^http:\/\/www\.w3\.org\/(?:\d{4}\/\d\d\/ttaf1|ns\/ttml)(#\w+)?$/.exec(namespace);
-  if (draft) return TTML_NAMESPACE + (draft[1] === '#style' ? '#styling' : (draft[1] ?? ''));
+  const draft = /^https?:\/\/www\.w3\.org\/(?:\d{4}\/\d\d\/ttaf1|ns\/ttml)\/?(#\w+)?$/.exec(namespace);
+  if (draft)
+    return TTML_NAMESPACE + (draft[1] ?? '').replace(/^#styles?$/, '#styling').replace('parameters', 'parameter');
   return /^http:\/\/www\.smpte-ra\.org\/schemas\/2052-1\/\d{4}\/smpte-tt$/.test(namespace)
     ? NAMESPACES.smpte
     : namespace;

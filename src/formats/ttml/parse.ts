@@ -46,6 +46,7 @@ const NOT_KEPT = new Set(['smpte:image', 'data', 'image', 'audio', 'source', 'eb
 export function parseTtml(text: string, diagnostics: Diagnostics, frameRate?: FrameRate): ParsedTtml {
   refuseTooManyCues(text, /<(?:\w{1,20}:)?p[\s>/]|:backgroundImage\s?=/gi);
   const { tt, namespaces } = toMarkup(checkRoot(parseXml(text), diagnostics));
+  dropUnqualified(tt, diagnostics);
   const head = onlyChild(tt, 'head', diagnostics);
   const clock = new Clock(tt, frameRate, diagnostics);
   const sheet = new StyleSheet(head, diagnostics);
@@ -98,6 +99,15 @@ function checkRoot(root: XmlElement, diagnostics: Diagnostics): XmlElement {
   const found = name === 'tt' ? `in the namespace ${namespace}` : `<${name}>`;
   const message = `the root element is ${found}, and that of TTML is <tt> in ${TTML_NAMESPACE}`;
   throw diagnostics.error('ttml-root-invalid', message, { line });
+}
+
+/** Every attribute of `tt` has a namespace. A `timeBase` without one means nothing, though its author thinks so. */
+function dropUnqualified({ attributes, line }: Markup, diagnostics: Diagnostics): void {
+  for (const name of Object.keys(attributes).filter((each) => !each.includes(':'))) {
+    attributes[name] = undefined;
+    const message = `<tt> has no attribute ${name} in TTML; ignored. Does it lack a prefix, such as ttp: or xml:?`;
+    diagnostics.once('ttml-attribute-unknown', message, { line });
+  }
 }
 
 function onlyChild(tt: Markup, name: string, diagnostics: Diagnostics): Markup | undefined {

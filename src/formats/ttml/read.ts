@@ -40,7 +40,7 @@ export async function readTtml(text: string, context: ReadContext): Promise<Subt
     ...(role && { role }),
     ...(programmeStart !== undefined &&
       isPlausible(programmeStart, cues, context) && { programmeStart: flicks(programmeStart) }),
-    ...(clock.countsFrames && { frameRate: clock.rate, dropFrame: clock.dropFrame }),
+    ...(clock.countsFrames && { frameRate: clock.rate, dropFrame: clock.dropFrame, trueSeconds: clock.countsSeconds }),
   };
 }
 

@@ -22,6 +22,8 @@ describe('TTML times', () => {
   it.each([
     ['', '01:02:03.5', 3723.5],
     ['', '0:00:01,25', 1.25],
+    ['', '0:1:2.5', 62.5],
+    ['', '1:02.5', 62.5],
     ['', '1.5h', 5400],
     ['', '250ms', 0.25],
     ['ttp:tickRate="10000000"', '15000000t', 1.5],
@@ -79,6 +81,29 @@ describe('TTML times', () => {
     expect([timed(cues), codes]).toEqual([[[3603.6, 3604.601, 'a']], ['ttml-frame-rate-decimal']]);
     expect(native).toMatchObject({ attributes: { 'ttp:frameRate': '24', 'ttp:frameRateMultiplier': '1000 1001' } });
   });
+
+  it.each([
+    ['ttp:frameRate="30" ttp:dropMode="dropNTSC"', '01:00:00:00', 3599.9964, 'ttml-frame-rate-mended'],
+    ['ttp:frameRate="30"', '01:00:00;00', 3599.9964, 'ttml-frame-rate-mended'],
+    ['ttp:frameRate="25" ttp:dropMode="dropNTSC"', '01:00:00:00', 3600, 'ttml-frame-rate-mended'],
+    ['ttp:frameRate="30" ttp:frameRateMultiplier="1001 1000"', '01:00:00:00', 3603.6, 'ttml-frame-rate-mended'],
+    ['ttp:frameRate="29"', '01:00:00:00', 3603.6, 'ttml-frame-rate-decimal'],
+    ['ttp:frameRate="25" dropMode="nonDrop"', '01:00:00:00', 3600, 'ttml-attribute-unknown'],
+  ])('does not drift with %s', async (root, begin, seconds, code) => {
+    const { cues, codes } = await read(ttml(`<p begin="${begin}">a</p>`, { root: `ttp:timeBase="smpte" ${root}` }));
+    expect([cues[0]!.start, codes]).toEqual([fromSeconds(seconds), [code]]);
+  });
+
+  it.each([NTSC, 'ttp:timeBase="smpte" ttp:frameRate="30" ttp:frameRateMultiplier="999 1000" ttp:dropMode="dropNTSC"'])(
+    "counts the job's programme start as the document's own times with %s",
+    async (root) => {
+      const source = fileWith('film.ttml', ttml('<p begin="01:00:00:15" dur="9s">a</p>', { root }));
+      expect(await readText({ source, programmeStart: '01:00:00:15' })).toMatchObject({
+        cues: [{ start: 0, end: 9 }],
+        warnings: [],
+      });
+    },
+  );
 
   it("says when the job's frame rate is not used, and when time code has fractions", async () => {
     const text = ttml('<p begin="00:00:01.5" end="00:00:02:00">a</p>', { root: `${NTSC} ttp:timeBase="smpte"` });
