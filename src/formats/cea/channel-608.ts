@@ -1,5 +1,5 @@
 import { rgba, type RunStyle } from '../../model/cue.js';
-import { fromMillis, type Flicks } from '../../model/time.js';
+import { formatClock, fromMillis, type Flicks } from '../../model/time.js';
 import { isVisible, PLAIN, textRow, type Cell } from '../grid/cells.js';
 import { blocksOf } from '../grid/place-rows.js';
 import { ScreenLog } from '../grid/screen-log.js';
@@ -50,6 +50,8 @@ const Command = {
 /** Control codes are sent twice, a frame apart; at film rates the second may come a little later. */
 const REPEAT_WITHIN = fromMillis(100);
 
+const FLASH = fromMillis(150);
+
 type Memory = (Cell | undefined)[][];
 const emptyMemory = (): Memory => Array.from({ length: GRID.rows }, () => []);
 
@@ -71,6 +73,8 @@ export class Channel608 {
   private inText = false;
   /** The characters that have been loaded and not yet shown. */
   private readonly unseen = new Set<Cell | undefined>();
+  /** When the pop-on caption that is showing appeared. */
+  private poppedOn?: Flicks;
   private depth = 2;
   private row = GRID.rows - 1;
   private column = 0;
@@ -92,7 +96,12 @@ export class Channel608 {
     const { lastCode } = this;
     this.lastCode = undefined;
     if (first >> 4 !== 1) {
-      if (!this.inText) for (const code of [first, second]) this.write(BASIC[code - 0x20], time);
+      if (this.inText)
+        this.log.note(
+          'caption-text-skipped',
+          'characters that are sent in text mode are not captions; they are left out',
+        );
+      else for (const code of [first, second]) this.write(BASIC[code - 0x20], time);
     } else if (lastCode?.pair !== pair || Math.abs(time - lastCode.time) > REPEAT_WITHIN) {
       this.lastCode = { pair, time };
       if (second >= 0x20) this.control(first & 7, second, time);
@@ -164,14 +173,35 @@ export class Channel608 {
     else if (code >= Command.RollUp2 && code <= Command.RollUp4) this.rollUp(code - Command.RollUp2 + 2, time);
     else if (code === Command.EraseNonDisplayed) this.eraseHidden();
     else if (code === Command.EraseDisplayed) {
-      this.log.cut(time);
+      this.takeDown(time);
       this.displayed = emptyMemory();
-    } else if (code === Command.EndOfCaption) {
-      this.log.cut(time);
-      [this.displayed, this.hidden] = [this.hidden, this.displayed];
-      [this.mode, this.inText] = ['pop-on', false];
-      this.unseen.clear();
-    } else if (!this.inText) this.edit(code, time);
+    } else if (code === Command.EndOfCaption) this.popOn(time);
+    else if (!this.inText) this.edit(code, time);
+  }
+
+  private popOn(time: Flicks): void {
+    this.takeDown(time);
+    if (this.unseen.size > 0) {
+      this.poppedOn = time;
+      if (this.hidden.some((cells) => cells.some((cell) => isVisible(cell) && !this.unseen.has(cell)))) {
+        const message = `the caption at ${formatClock(time)} shows what is left of an earlier one, as on a receiver; is an erase code missing?`;
+        this.log.note('caption-leftover', message);
+      }
+    }
+    [this.displayed, this.hidden] = [this.hidden, this.displayed];
+    [this.mode, this.inText] = ['pop-on', false];
+    this.unseen.clear();
+  }
+
+  /** The usual cause of a flash is an erase, meant for the caption before, that had to wait while this one was sent. */
+  private takeDown(time: Flicks): void {
+    const { poppedOn } = this;
+    if (poppedOn !== undefined && time >= poppedOn && time - poppedOn < FLASH) {
+      const message = `the caption at ${formatClock(poppedOn)} is taken down before it can be read, as on a receiver`;
+      this.log.note('caption-flashed', message);
+    }
+    this.poppedOn = undefined;
+    this.log.cut(time);
   }
 
   private eraseHidden(): void {

@@ -31,7 +31,9 @@ export class CaptionDecoder {
       push: ({ ccData, pts }) => channel.push(ccData, flicks(pts)),
     }));
     // mux.js's own test takes the yellow mid-row code and the em dash for text mode, which the channels follow instead.
-    this.fields.setsTextOrXDSActive = ({ ccData }) => (ccData & 0x7000) === 0 && (ccData & 0x0f00) !== 0;
+    // Only the second field carries XDS; on the first, such a byte is damage and the caption goes on.
+    this.fields.setsTextOrXDSActive = ({ type, ccData }) =>
+      type === CcType.Field2 && (ccData & 0x7000) === 0 && (ccData & 0x0f00) !== 0;
     this.packets.pushServiceBlock = (number, start, size) => this.serviceBlock(number & 0x3f, start, size);
   }
 

@@ -29,6 +29,7 @@ export function readScc(text: string, context: ReadContext): Subtitles {
   const countings = new Set<boolean>();
   const faulty = new Set<number>();
   let field: number = CcType.Field1;
+  let commanded = false;
   let [previous, frame] = [0, 0];
   for (const [line, content] of numberedLines(text)) {
     if (/^(?:Scenarist_SCC\s+V[\d.]+$|\/\/)/i.test(content)) continue;
@@ -54,6 +55,10 @@ export function readScc(text: string, context: ReadContext): Subtitles {
     for (const [word] of timed.data.replace(/Scenarist_SCC V[\d.]{1,8}$/i, '').matchAll(/\S+/g)) {
       if (/^[\da-f]{4}$/i.test(word)) {
         const ccData = parseInt(word, 16);
+        commanded ||= (ccData & 0x7000) === 0x1000;
+        if (!commanded && (ccData & 0x6060) !== 0) {
+          diagnostics.once('caption-text-skipped', 'characters before the first control code are left out', { line });
+        }
         field = fieldOf(ccData) ?? field;
         decoder.push({ type: field, ccData, pts: fromFrames(frame, rate) }, line);
       } else {

@@ -1,10 +1,12 @@
-import type { Cue } from '../../model/cue.js';
+import { cueText, type Cue } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { formatClock, fromSeconds, type Flicks } from '../../model/time.js';
 import { fromTimecode, nominalRate, parseTimecode, type FrameRate } from '../../model/timecode.js';
-import type { StlHeader } from './header.js';
+import { excerpt } from '../../model/wording.js';
+import { HEADER_BYTES, type StlHeader } from './header.js';
 
 const HOUR = fromSeconds(3600);
+const LONGEST_LABEL = fromSeconds(0.5);
 const TCP_OFFSET = 256;
 
 /**
@@ -31,6 +33,10 @@ export function programmeStartOf(
   // Many files open with a subtitle at 00:00:00:00 that only names the programme.
   const first = cues[0]?.start === 0 ? (cues[1] ?? cues[0]) : cues[0];
   if (!first) return start;
+  if (start === 0 && cues[0] && first !== cues[0] && cues[0].end <= LONGEST_LABEL) {
+    const message = `${excerpt(cueText(cues[0]))} at 00:00:00:00 looks like the file's label, and is shown since the programme starts there`;
+    diagnostics.warn('stl-label-shown', message, { offset: HEADER_BYTES });
+  }
   const flag = (what: string): void => {
     const message = `the header's programme start, ${JSON.stringify(label)}, ${what}; to choose another, set programmeStart (--programme-start)`;
     diagnostics.warn('programme-start-implausible', message, { offset: TCP_OFFSET });

@@ -1,6 +1,6 @@
 import type { Cue } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
-import type { Flicks } from '../../model/time.js';
+import type { Flicks, Interval } from '../../model/time.js';
 import { fromTimecode, nominalRate, parseFrameRate, type FrameRate, type Timecode } from '../../model/timecode.js';
 import type { NativeDocument, Subtitles } from '../../model/track.js';
 import type { ReadContext } from '../format.js';
@@ -8,6 +8,7 @@ import type { TextRow } from '../grid/cells.js';
 import { blockOf, spanOf, type Block as PlacedRows } from '../grid/place-rows.js';
 import { PAGE_GRID } from '../teletext/packets.js';
 import { BLOCK_BYTES, holdsText, readBlocks, type Block } from './blocks.js';
+import { isVisualHebrew, sampleOf, warnOfOtherTable, withDollars } from './doubts.js';
 import { HEADER_BYTES, languageOf, readHeader, startsHeader, type StlHeader } from './header.js';
 import { programmeStartOf } from './programme-start.js';
 import { characterTable, rowsOf, tokensOf, UNDEFINED_CHARACTER } from './text-field.js';
@@ -63,6 +64,10 @@ export function readStl(data: Uint8Array, context: ReadContext): Subtitles {
 function frameRateOf({ DFC }: StlHeader, diagnostics: Diagnostics): FrameRate {
   const digits = DFC.slice(3, 5);
   const rate = parseFrameRate({ '23': '23.976', '29': '29.97', '59': '59.94' }[digits] ?? digits);
+  if (['24', '30', '60'].includes(digits)) {
+    const message = `${DFC} was read at exactly ${digits} frames a second; for non-drop time code at ${digits}000/1001, which runs 3.6 s an hour slower, set frameRate (--frame-rate)`;
+    diagnostics.warn('frame-rate-assumed', message, { offset: 3 });
+  }
   if (rate) return rate;
   throw diagnostics.error('stl-invalid', `the disk format ${DFC} names no frame rate; set frameRate (--frame-rate)`, {
     offset: 3,
@@ -100,15 +105,21 @@ function readCues(
 ): { cues: Cue[]; lost: number } {
   const { diagnostics } = context;
   const table = characterTable(header, context);
-  const timeOf = clock(rate, diagnostics);
+  const blocks = [...readBlocks(data, diagnostics)].filter((block) => !block.comment && holdsText(block));
+  const sample = sampleOf(blocks);
+  const visual = isVisualHebrew(sample, table);
+  if (visual) diagnostics.warn('stl-text-mended', 'the Hebrew is stored from left to right; it was turned around');
+  else if (context.encoding === undefined) warnOfOtherTable(sample, table, diagnostics);
+  const timesOf = clock(rate, diagnostics);
   const cues: Cue[] = [];
   let lost = 0;
   let setStart = 0;
-  for (const block of readBlocks(data, diagnostics)) {
-    if (block.comment || !holdsText(block)) continue;
+  for (const block of blocks) {
     const { number, offset, timeIn, timeOut, cumulative } = block;
-    const tokens = [...tokensOf(block.text, table)];
-    const rows = rowsOf(tokens, isTeletext(header));
+    const written = [...tokensOf(block.text, table)];
+    const tokens = table.marksFirst ? withDollars(written) : written;
+    if (tokens !== written) diagnostics.once('stl-text-mended', 'the sign ¤ beside a number was read as $', { offset });
+    const rows = rowsOf(tokens, isTeletext(header), visual);
     if ([timeIn, timeOut].some(({ hours, minutes, seconds }) => hours > 99 || minutes > 59 || seconds > 59)) {
       diagnostics.warn('stl-timecode-invalid', `subtitle ${number} has a time code that cannot be; dropped`, {
         offset,
@@ -123,7 +134,7 @@ function readCues(
         { offset },
       );
     }
-    const [start, end] = [timeOf(timeIn, offset), timeOf(timeOut, offset)];
+    const { start, end } = timesOf(block);
     if (cumulative === Cumulative.Last) endTogether(cues, setStart, end);
     else if (cumulative === Cumulative.First) setStart = cues.length;
     cues.push({ start, end, ...(rows.length === 0 ? { lines: [] } : place(rows, block, header)) });
@@ -137,16 +148,23 @@ function endTogether(cues: Cue[], from: number, end: Flicks): void {
   for (const [index, cue] of cues.slice(from).entries()) if (cue.end <= cue.start) cues[from + index] = { ...cue, end };
 }
 
-/** Reads time codes in file order, counting on where they pass midnight. */
-function clock(rate: FrameRate, diagnostics: Diagnostics): (code: Timecode, offset: number) => Flicks {
-  let lateHours = false;
-  return (code, offset) => {
-    if (code.frames >= nominalRate(rate)) {
+/**
+ * Reads time codes in file order, counting on where they pass midnight. A programme reaches it through the evening or
+ * from a leader; a lone 23 amid morning hours is a subtitle that was parked there, or one without an end.
+ */
+function clock(rate: FrameRate, diagnostics: Diagnostics): (block: Block) => Interval {
+  let [lateHours, morning] = [false, false];
+  return ({ timeIn, timeOut, offset }) => {
+    if (Math.max(timeIn.frames, timeOut.frames) >= nominalRate(rate)) {
       const message = `frame numbers reach past the ${nominalRate(rate)} of a second; if the rate is wrong, set frameRate (--frame-rate)`;
       diagnostics.once('timecode-frames', message, { offset });
     }
-    lateHours ||= code.hours === 23;
-    return fromTimecode(lateHours && code.hours < 12 ? { ...code, hours: code.hours + 24 } : code, rate);
+    lateHours ||= timeIn.hours === 23 && !morning;
+    // A subtitle in the first second only names the programme.
+    morning = timeIn.hours < 12 && timeIn.hours + timeIn.minutes + timeIn.seconds > 0;
+    const timeOf = (code: Timecode): Flicks =>
+      fromTimecode(lateHours && code.hours < 12 ? { ...code, hours: code.hours + 24 } : code, rate);
+    return { start: timeOf(timeIn), end: timeOf(timeOut) };
   };
 }
 

@@ -1,9 +1,10 @@
 import iconv from 'iconv-lite';
 import type { RunStyle } from '../../model/cue.js';
 import type { ReadContext } from '../format.js';
-import { textRow, type Cell, type TextRow } from '../grid/cells.js';
+import { lineOf, textRow, type Cell, type TextRow } from '../grid/cells.js';
 import { RowAttributes } from '../teletext/attributes.js';
 import { DIACRITICS } from '../teletext/character-sets.js';
+import { turnAround } from '../teletext/visual-order.js';
 import type { StlHeader } from './header.js';
 
 export const NEW_ROW = 0x8a;
@@ -64,7 +65,9 @@ export function* tokensOf(text: Uint8Array, { characters, marksFirst }: Characte
     else if (marksFirst && byte > 0xc0 && byte <= 0xcf) mark = char;
     else {
       // A mark before a space stands alone, and Unicode gives it a no-break space to sit on.
-      yield mark === '' ? char : ((char === ' ' ? '\u00a0' : char) + mark).normalize('NFC');
+      const composed = mark === '' ? char : ((char === ' ' ? '\u00a0' : char) + mark).normalize('NFC');
+      // Latvian draws the cedilla of its small g above the letter, and ISO 6937 codes it as an acute.
+      yield composed === 'ǵ' ? 'ģ' : composed;
       mark = '';
     }
   }
@@ -75,9 +78,10 @@ const SWITCHES = ['italic', 'underline'] as const;
 
 /**
  * The rows of a subtitle, counted from its first. A teletext row starts in white on black, whereas an open subtitle
- * keeps its style from row to row, and its rows are as tall as two of teletext's.
+ * keeps its style from row to row, and its rows are as tall as two of teletext's. `visual` rows hold Hebrew from
+ * left to right.
  */
-export function rowsOf(tokens: Iterable<string | number>, teletext: boolean): TextRow[] {
+export function rowsOf(tokens: Iterable<string | number>, teletext: boolean, visual = false): TextRow[] {
   const rows: TextRow[] = [];
   const switches = new Set<(typeof SWITCHES)[number]>();
   let attributes = new RowAttributes();
@@ -87,7 +91,7 @@ export function rowsOf(tokens: Iterable<string | number>, teletext: boolean): Te
   const endRow = (): void => {
     const row = textRow(cells, Math.max(bottom, breaks++), attributes.doubleHeight || !teletext ? 2 : 1);
     if (row) {
-      rows.push(row);
+      rows.push(visual ? { ...row, line: lineOf(turnAround(cells)) } : row);
       bottom = row.row + row.height;
     }
     cells = [];

@@ -27,8 +27,9 @@ export async function guessEncoding(sample: Buffer, language: string | undefined
   for (const [position, alphabet] of ALPHABETS.entries()) {
     const prior = (alphabet.languages.split(' ').includes(subtag) ? LANGUAGE_BONUS : 0) + position * LATER_ALPHABET;
     for (const [rank, encoding] of alphabet.encodings.entries()) {
-      const odds =
-        doubt * (prior + (rank > 0 ? LESS_USUAL_ENCODING : 0) + (detected.get(encoding) ?? 0) * DETECTOR_BONUS);
+      // Two code pages of one script may differ in a single letter, so a few uses of it must outweigh which is usual.
+      const rarity = rank > 0 ? doubt * LESS_USUAL_ENCODING : 0;
+      const odds = doubt * (prior + rarity + (detected.get(encoding) ?? 0) * DETECTOR_BONUS);
       // A code page that could not win with a perfect fit is not worth loading.
       if (odds + 1 <= best.score) continue;
       const text = readings.get(encoding) ?? (await decodeAs(sample, encoding));
@@ -60,6 +61,9 @@ async function detect(sample: Buffer): Promise<Map<string, number>> {
   return confidences;
 }
 
+/** How well a text spells words in the alphabet that suits it best, from -1 to 1. */
+export const bestFit = (text: string): number => Math.max(...ALPHABETS.map((alphabet) => fit(text, alphabet)));
+
 /** The mean plausibility of the characters beyond ASCII. */
 function fit(text: string, alphabet: Alphabet): number {
   let [sum, count, streak] = [0, 0, 0];
@@ -81,6 +85,8 @@ function fit(text: string, alphabet: Alphabet): number {
 }
 
 function plausibility(before: string, character: string, after: string, alphabet: Alphabet): number {
+  // Code pages have no ♪, so these stand in for it.
+  if ('¶§'.includes(character) && !LETTER.test(before + after)) return 1;
   if (PUNCTUATION.test(character)) {
     const splitsWord = LETTER.test(before) && LETTER.test(after) && /[«»°£€©®“”„•]/.test(character);
     return splitsWord ? -0.5 : 0.8;

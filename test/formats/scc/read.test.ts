@@ -48,6 +48,21 @@ describe('readScc', () => {
     expect([cues.map(cueText), warnings]).toMatchObject([['Hi'], [{ code, line: 3 }]]);
   });
 
+  it.each([
+    ['caption-text-skipped', `${pairs('Lost')} ${caption('Hi')}`, ['Hi']],
+    ['caption-text-skipped', `942a ${pairs('Lost')} ${caption('Hi')}`, ['Hi']],
+    ['caption-flashed', `${caption('Hi')} 942c`, ['Hi']],
+    ['caption-leftover', `${caption('Long')} ${caption('Next')} ${caption('Hi')}`, ['Long', 'Next', 'Hing']],
+  ])('warns with %s of what a viewer would miss or misread', (code, data, texts) => {
+    const { cues, codes } = read(file(`00:00:01:00\t${data}`, '00:00:03:00\t942c'));
+    expect([cues.map(cueText), codes]).toEqual([texts, [code]]);
+  });
+
+  it('goes on after a damaged byte that would begin XDS on the other field', () => {
+    const { cues } = read(file(`00:00:01:00\t9420 9470 ${pairs('Hi')} 0180 ${pairs(' Bo')} 942f`));
+    expect(cues.map(cueText)).toEqual(['Hi Bo']);
+  });
+
   it('does not warn of a letter that an extended character or a backspace takes back', () => {
     const { cues, codes } = read(
       file(`00:00:01:00\t9420 9470 ${pairs('xE')} 92a1 ${pairs('ab')} 94a1 942f`, '00:00:03:00\t942c'),

@@ -70,12 +70,41 @@ describe('readStl', () => {
 
   it.each([
     ['00', '\xc8Uber \xcfcaj \xfb\xa4', 'Über čaj ß$'],
+    ['00', 'kra\xc2gis', 'kraģis'],
     ['01', '\xb4\xd0', 'Да'],
     ['02', '\xe4\xc7', 'لا'],
     ['03', '\xcd\xe1\xe9', 'Ναι'],
     ['04', '\xeb\xef', 'כן'],
   ])('reads character table %s', (CCT, bytes, text) => {
     expect(read(stl({ CCT }, tti(bytes)))).toMatchObject({ texts: [text], codes: [] });
+  });
+
+  it.each([
+    ['00', 'D\xe9j\xe0 vu, tr\xe8s \xe9tonn\xe9 \xe0 No\xebl, l\xe0', 'windows-1252'],
+    ['01', '\xfd\xf2\xee \xee\xf7\xe5\xed\xfc \xf5\xee\xf0\xee\xf8\xee', 'windows-1251'],
+    ['00', 'D\xc3\xa9j\xc3\xa0 \xc3\xa9t\xc3\xa9', 'UTF-8'],
+  ])('says that text under table %s, %j, is in %s', (CCT, bytes, encoding) => {
+    const context = readContext();
+    readStl(stl({ CCT }, tti(bytes)), context);
+    expect(context.diagnostics.warnings[0]?.message).toContain(`looks like ${encoding}`);
+  });
+
+  it.each([
+    ['00', 'US$ 5', 'US$ 5'],
+    ['04', '!12 \xed\xe5\xec\xf9', 'שלום 12!'],
+  ])('mends text under table %s, %j', (CCT, bytes, text) => {
+    expect(read(stl({ CCT }, tti(bytes)))).toMatchObject({ texts: [text], codes: ['stl-text-mended'] });
+  });
+
+  it('does not take a stray 23:00 in the morning for the eve of midnight', () => {
+    const endless = tti('A', { from: '10:0:0:0', to: '23:59:59:0' });
+    const { cues } = read(stl({}, endless, at(10), at(23), at(10, 5)));
+    expect(cues.map(({ start }) => toSeconds(start))).toEqual([36_000, 36_001, 82_801, 36_005]);
+  });
+
+  it("warns of the file's label where it would be shown", () => {
+    const label = tti('Film', { from: '0:0:0:0', to: '0:0:0:8' });
+    expect(read(stl({}, label, at(0))).codes).toEqual(['stl-label-shown']);
   });
 
   it("takes the job's encoding over the header's table", () => {
@@ -179,6 +208,7 @@ describe('readStl', () => {
     ['stl-timecode-invalid', stl({}, at(0), tti('B', { from: '0:77:0:0' }))],
     ['stl-timecodes-unfit', stl({ TCS: '0' }, at(0))],
     ['stl-character-table', stl({ CCT: '09' }, at(0))],
+    ['frame-rate-assumed', stl({ DFC: 'STL30.01' }, at(0))],
     ['timecode-frames', stl({}, tti('A', { from: '0:0:0:28' }))],
   ])('warns with %s and keeps the rest', (code, data) => {
     expect(read(data)).toMatchObject({ texts: ['A'], codes: [code] });
