@@ -26,7 +26,7 @@ const isText = (format: Marked): format is TextFormat => 'text' in format;
 // prettier-ignore
 const FORMATS: readonly (TextFormat | BinaryFormat)[] = [
   { name: 'EBU STL', mark: /^[^]{3}STL\d\d\.\d\d/i, binary: async () => (await import('./stl/read.js')).readStl },
-  { name: 'SRT', mark: /^[ \t]*(?:\d+[ \t]+)?-?\d+ ?:[\d:,. \t]{2,40}(?:[-–—]{1,3} ?(?:>|&gt;)|→)/m, text: async () => (await import('./srt/read.js')).readSrt },
+  { name: 'SRT', mark: /^[ \t]*(?:\d+[ \t]+)?-?\d+ ?[:：][\d:,.：，،\xa0 \t]{2,40}(?:[-–—]{1,3} ?(?:>|&gt;)|→)/m, text: async () => (await import('./srt/read.js')).readSrt },
   { name: 'WebVTT', mark: /^[ \t]*WEBVTT/im, text: async () => (await import('./webvtt/read.js')).readWebVtt },
   { name: 'ASS/SSA', mark: /^[ \t]*(?:\[(?:Script Info|V4\+? Styles|Events)\]|Dialogue:[^,\r\n]{0,20},[ \t]*\d+:)/im, text: async () => (await import('./ass/read.js')).readAss },
   { name: 'SCC', mark: /^[ \t]*(?:Scenarist_SCC|\d\d:\d\d:\d\d[:;.,]\d\d[ \t]+[\da-f]{4}(?:[ \t][\da-f]{4}|[ \t]*$))/im, text: async () => (await import('./scc/read.js')).readScc },

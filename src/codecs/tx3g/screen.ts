@@ -1,6 +1,6 @@
 import { Face, SHORT_STRING_BYTES, type CharacterRange, type StyleRecord } from '../../formats/tx3g/description.js';
 import type { KaraokeEntry, Modifier } from '../../formats/tx3g/modifiers.js';
-import { startsRightToLeft } from '../../formats/webvtt/placement.js';
+import { startsRightToLeft } from '../../formats/text/direction.js';
 import { clamp } from '../../model/clamp.js';
 import { lineText, type Cue, type Run } from '../../model/cue.js';
 import { toTicks, type Flicks } from '../../model/time.js';

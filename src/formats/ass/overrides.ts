@@ -3,7 +3,7 @@ import type { Line, Rgba } from '../../model/cue.js';
 import { add, fromMillis, type Flicks } from '../../model/time.js';
 import { keyOfSsaAlignment } from '../text/keypad.js';
 import { LineBuilder } from '../text/runs.js';
-import { isBold, numberOf, parseAssColor, runStyleOf, type Pen } from './style.js';
+import { isBold, isFaint, numberOf, parseAssColor, runStyleOf, type Pen } from './style.js';
 
 export interface EventContext {
   readonly start: Flicks;
@@ -36,15 +36,15 @@ interface State {
   nextSyllable: Flicks;
 }
 
-/** Longer names come first. Brackets are taken whole, so the tags inside `\t(...)` are not applied. */
+/** Longer names come first. Brackets are taken whole, with the tags inside `\t(...)`. */
 const TAG =
-  /\\\s*(alpha|an|a|[1-4][ac]|be|blur|bord|b|i?clip|c|fade?|fa[xy]|fe|fn|fr[xyz]?|fsc[xy]?|fsp|fs|i|k[fot]?|move|org|pbo|pos|p|q|r|shad|s|t|u|[xy](?:bord|shad)|)(\([^)]*|[^\\]*)/gi;
+  /\\\s*(alpha|an|a|[1-4][ac]|be|blur|bord|b|i?clip|c|fade?|fa[xy]|fe|fn|fr[xyz]?|fsc[xy]?|fsp|fs|i|k[fot]?|move|org|pbo|pos|p|q|r|shad|s|t|u|[xy](?:bord|shad)|)(\([^()]*(?:\([^()]*\)[^()]*){0,9}|[^\\]*)/gi;
 
 const LOSSES: readonly (readonly [RegExp, string])[] = [
   [/^(?:[xy]?(?:bord|shad)|be|blur|[34][ac])$/, 'outlines and shadows'],
   [/^(?:fsc[xy]?|fsp|fa[xy])$/, 'stretching'],
   [/^(?:fr[xyz]?|org)$/, 'rotation'],
-  [/^(?:fade?|t)$/, 'fades and animation'],
+  [/^fade?$/, 'fades and animation'],
   [/clip$/, 'clipping'],
   [/^2[ac]$/, 'the colours of karaoke text not yet sung'],
   [/^$/, 'unknown override tags'],
@@ -57,11 +57,19 @@ export function parseEventText(text: string, context: EventContext): EventText {
   const builder = new LineBuilder();
   const show = (words: string): void => {
     if (words === '') return;
-    if (state.drawing) context.lose('drawings');
-    else builder.add(unescape(words, state), { ...runStyleOf(state.pen, ordinary), voice, karaoke: state.karaoke });
+    const look = { ...runStyleOf(state.pen, ordinary), voice, karaoke: state.karaoke };
+    if (state.drawing) {
+      context.lose('drawings');
+    } else if (isFaint(state.pen.color) && state.pen.edgesHidden) {
+      context.lose('invisible text');
+      // It still parts the words and lines on either side.
+      builder.add(unescape(words, state).replace(/.+/g, ' '), look);
+    } else {
+      builder.add(unescape(words, state), look);
+    }
   };
   let position = 0;
-  for (const { index } of text.slice(0, text.lastIndexOf('}') + 1).matchAll(/(?<!\\)\{/g)) {
+  for (const { index } of text.slice(0, text.lastIndexOf('}') + 1).matchAll(/(?<!\\)\{|\{(?=\\[a-z\d])/g)) {
     if (index < position) continue;
     show(text.slice(position, index));
     position = text.indexOf('}', index) + 1;
@@ -101,22 +109,49 @@ function applyTag(state: State, name: string, argument: string, context: EventCo
     const length = fromMillis(clamp(value ?? 0, 0, 1e8) * 10);
     if (name !== 'kt') state.karaoke = state.nextSyllable;
     state.nextSyllable = add(name === 'kt' ? context.start : state.nextSyllable, length);
+  } else if (name === 't') {
+    state.pen = mostLegible(state, argument);
+    context.lose('fades and animation');
   } else if (name === 'p') {
     state.drawing = (value ?? 0) > 0;
   } else if (name === 'q') {
     state.softBreaks = value === 2;
   } else {
+    if (/^[34]a$/.test(name) && !isFaint(alphaOf(argument) ?? 0xff)) state.pen = { ...state.pen, edgesHidden: false };
     const loss = LOSSES.find(([pattern]) => pattern.test(name));
     if (loss) context.lose(loss[1]);
   }
 }
 
+/** Text may fade or grow in, or out. It stands still at the more opaque and the larger end of that change. */
+function mostLegible(state: State, animation: string): Pen {
+  let { pen } = state;
+  for (const [, name = '', argument = ''] of animation.matchAll(TAG)) {
+    const { color = pen.color, size = pen.size } = penChange(state, name.toLowerCase(), argument.trim()) ?? {};
+    pen = {
+      ...pen,
+      color: withAlpha(pen.color, Math.max(pen.color & 0xff, color & 0xff)),
+      size: Math.max(pen.size, size),
+      edgesHidden: pen.edgesHidden && !/^[34]a$/i.test(name),
+    };
+  }
+  return pen;
+}
+
+/** In a tag, a colour or an alpha is hexadecimal however it is dressed. */
+const digitsOf = (argument: string): string | undefined => /^[&H]*([\da-f]{1,8})/i.exec(argument)?.[1];
+
+/** ASS counts transparency, and the model opacity. */
+function alphaOf(argument: string): number | undefined {
+  const digits = digitsOf(argument);
+  return digits === undefined ? undefined : ~parseInt(digits, 16) & 0xff;
+}
+
 function penChange({ pen, style }: State, name: string, argument: string): Partial<Pen> | undefined {
   const value = numberOf(argument);
   const switched = (usual: boolean): boolean => (value === undefined ? usual : value !== 0);
-  // In a tag, a colour or an alpha is hexadecimal however it is dressed.
-  const digits = /^[&H]*([\da-f]{1,8})/i.exec(argument)?.[1];
-  const recolored = (now: Rgba, usual: Rgba): Rgba => withAlpha(parseAssColor(`&H${digits ?? ''}`) ?? usual, now);
+  const recolored = (now: Rgba, usual: Rgba): Rgba =>
+    withAlpha(parseAssColor(`&H${digitsOf(argument) ?? ''}`) ?? usual, now);
   switch (name) {
     case 'b':
       return { bold: value === undefined ? style.bold : isBold(value) };
@@ -138,8 +173,12 @@ function penChange({ pen, style }: State, name: string, argument: string): Parti
         ? undefined
         : { background: recolored(pen.background, style.background ?? 0) };
     case 'alpha':
+      return {
+        color: withAlpha(pen.color, alphaOf(argument) ?? style.color),
+        edgesHidden: isFaint(alphaOf(argument) ?? 0xff),
+      };
     case '1a':
-      return { color: withAlpha(pen.color, digits === undefined ? style.color : ~parseInt(digits, 16)) };
+      return { color: withAlpha(pen.color, alphaOf(argument) ?? style.color) };
     default:
       return undefined;
   }

@@ -11,6 +11,14 @@ import { placementOf, resolutionOf } from './placement.js';
 import { scriptsOf, type Row, type Script } from './script.js';
 import { numberOf, toStyle, type Style } from './style.js';
 
+/** Half an override block, or the next event. */
+const DEBRIS = /\{\\\w{1,9}|\\\w[^\s\\{}]{0,40}\}|(?:Dialogue|Comment): ?\w[^,]{0,9},\d+:/;
+
+interface LayeredCue {
+  readonly cue: Cue;
+  readonly layer: number;
+}
+
 /** Advanced SubStation Alpha and SubStation Alpha. */
 export function readAss(text: string, { diagnostics }: ReadContext): Subtitles {
   refuseTooManyCues(text, /^[ \t]*Dialogue:/gim);
@@ -18,29 +26,30 @@ export function readAss(text: string, { diagnostics }: ReadContext): Subtitles {
   let lostCues = 0;
   for (const script of scriptsOf(text, diagnostics)) {
     const readEvent = eventReader(script, diagnostics);
-    const layers = new Map<string, string | undefined>();
+    const events: LayeredCue[] = [];
     for (const event of script.events) {
       const cue = readEvent(event);
-      if (!cue) lostCues++;
-      else if (!repeatsOnAnotherLayer(cue, event, layers, diagnostics)) cues.push(cue);
+      if (cue) events.push({ cue, layer: numberOf(event.field('layer')) ?? 0 });
+      else lostCues++;
     }
+    for (const cue of topLayers(events, diagnostics)) cues.push(cue);
   }
   return { format: 'ass', cues, lostCues };
 }
 
-/** Typesetters stack copies of a line to make borders and glows. Without those effects it would just show twice. */
-function repeatsOnAnotherLayer(
-  cue: Cue,
-  event: Row,
-  layers: Map<string, string | undefined>,
-  diagnostics: Diagnostics,
-): boolean {
-  const key = JSON.stringify([cue.start, cue.end, cue.placement, cueText(cue)]);
-  const layer = event.field('layer');
-  if (!layers.has(key)) layers.set(key, layer);
-  if (layers.get(key) === layer) return false;
-  diagnostics.once('ass-feature-dropped', 'copies of a line on other layers were dropped', { line: event.line });
-  return true;
+/**
+ * Typesetters stack copies of a line to make borders and glows. Without those effects it would just show twice, so only
+ * the top one, which has the letters' own colour, is kept.
+ */
+function topLayers(events: readonly LayeredCue[], diagnostics: Diagnostics): Cue[] {
+  const keys = events.map(({ cue }) => JSON.stringify([cue.start, cue.end, cue.placement, cueText(cue)]));
+  const tops = new Map<string | undefined, number>();
+  events.forEach(({ layer }, index) => tops.set(keys[index], Math.max(layer, tops.get(keys[index]) ?? layer)));
+  return events.flatMap(({ cue, layer }, index) => {
+    if (layer === tops.get(keys[index])) return cue;
+    diagnostics.once('ass-feature-dropped', 'copies of a line on lower layers were dropped', { line: cue.sourceLine });
+    return [];
+  });
 }
 
 function eventReader(script: Script, diagnostics: Diagnostics): (event: Row) => Cue | undefined {
@@ -83,6 +92,11 @@ function eventReader(script: Script, diagnostics: Diagnostics): (event: Row) => 
     const speaker = event.field('name');
     const voice = speaker === '' ? undefined : speaker;
     const text = parseEventText(words, { start, style, ordinary, voice, softBreaks, styleNamed, lose });
+    const debris = DEBRIS.exec(cueText(text))?.[0];
+    if (debris !== undefined) {
+      const message = `${excerpt(debris)} is shown as text; a brace or a line end may be missing`;
+      diagnostics.warn('ass-text-doubtful', message, { line });
+    }
     const placement = placementOf(event, text, style, resolution);
     return { start, end, lines: text.lines, ...(Object.keys(placement).length > 0 && { placement }), sourceLine: line };
   };

@@ -69,7 +69,7 @@ export function* scriptsOf(text: string, diagnostics: Diagnostics): Generator<Sc
       else styleColumns = columns;
     } else if (section === 'script info') {
       script.info.set(key, value.trim());
-    } else if ((section === 'events' || section === '') && key !== 'comment' && /^[^;!\s]/.test(content)) {
+    } else if ((section === 'events' || section === '') && key !== 'comment' && /^(?!;|!:)\S/.test(content)) {
       diagnostics.warn('text-skipped', `a line that is no dialogue was skipped: ${excerpt(content)}`, { line });
     }
 

@@ -12,6 +12,8 @@ export interface Pen {
   readonly color: Rgba;
   /** Only in a style with an opaque box. */
   readonly background?: Rgba;
+  /** Whether the outline and shadow are transparent too, so that a transparent `color` leaves nothing to see. */
+  readonly edgesHidden?: boolean;
   readonly font: string;
   readonly size: number;
 }
@@ -73,9 +75,13 @@ export function toStyle(row: Row | undefined, ssa: boolean): Style {
   };
 }
 
+export const isFaint = (color: Rgba): boolean => (color & 0xff) < 0x20;
+
 /** The font and size of `ordinary`, the script's main style, are left to the player, as plain white is. */
 export function runStyleOf(pen: Pen, ordinary: Pen): RunStyle {
-  const { bold, italic, underline, strikethrough, color, background, font, size } = pen;
+  const { bold, italic, underline, strikethrough, background, font, size } = pen;
+  // Hollow letters show by their outline, which is not kept, so they are filled.
+  const color = isFaint(pen.color) ? (pen.color | 0xff) >>> 0 : pen.color;
   const scale = size > 0 && ordinary.size > 0 ? Math.round(boundedScale(size / ordinary.size) * 100) / 100 : 1;
   return {
     bold,
@@ -84,7 +90,7 @@ export function runStyleOf(pen: Pen, ordinary: Pen): RunStyle {
     strikethrough,
     background,
     color: color === WHITE ? undefined : color,
-    fontFamily: font === ordinary.font || font === '' ? undefined : font,
+    fontFamily: font === ordinary.font || font === '' ? undefined : font.replace(/^@/, ''),
     fontScale: scale === 1 ? undefined : scale,
   };
 }

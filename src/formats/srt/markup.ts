@@ -10,6 +10,10 @@ import { LineBuilder, type Look } from '../text/runs.js';
 export const MARKUP =
   /<(\/ ?)?(b|i|u|s|bold|italic|underline|br|font) ?\/?>|<font\s([^<>=]{1,40}=[^<>]{0,300})>|\{(\/?)([bius]|bold|italic|underline)\}|\{(\\[a-z\d][^{}\n]{0,300})\}/gi;
 
+/** What is left of HTML, WebVTT, ASS and MicroDVD in a converted file, and style tags that were mistyped. */
+const FOREIGN_TAG =
+  /<\/[a-z]{1,20}>|<v [^<>]{1,60}>|<(?: ?\/ ?|\\)[biu]\b>?|\/[biu]>|\{(?:[ycfs]:[^{}]{1,20}|=\d+)\}|\{\\\w{0,9}|\\(?:an\d|[nh])/i;
+
 const SWITCHES = { b: 'bold', i: 'italic', u: 'underline', s: 'strikethrough' } as const;
 const switchOf = (tag: string): (typeof SWITCHES)[keyof typeof SWITCHES] =>
   SWITCHES[tag.charAt(0).toLowerCase() as keyof typeof SWITCHES];
@@ -20,7 +24,7 @@ export function parseSrtText(
   line: number,
   diagnostics: Diagnostics,
 ): Pick<Cue, 'lines' | 'placement'> {
-  if (!lines.some((text) => /[<{&]/.test(text))) return { lines: lines.map((text) => [{ text }]) };
+  if (!lines.some((text) => /[<>{&\\]/.test(text))) return { lines: lines.map((text) => [{ text }]) };
 
   const source = lines.join('\n');
   warnOfForeignMarkup(source, line, diagnostics);
@@ -29,9 +33,10 @@ export function parseSrtText(
   const outerFonts: Look[] = [];
   let look: Look = {};
   let key: number | undefined;
+  let drawing = false;
   let position = 0;
   for (const match of source.matchAll(MARKUP)) {
-    builder.add(source.slice(position, match.index), look);
+    if (!drawing) builder.add(source.slice(position, match.index), look);
     position = match.index + match[0].length;
     const [, angleSlash, angleTag, attributes, braceSlash, braceTag, overrides] = match;
     const tag = (angleTag ?? braceTag ?? 'font').toLowerCase();
@@ -39,6 +44,7 @@ export function parseSrtText(
     if (overrides !== undefined) {
       for (const override of overrides.slice(1).toLowerCase().split('\\')) {
         key ??= keyOf(override);
+        if (/^p\d$/.test(override)) drawing = override !== 'p0';
         look = { ...look, ...overrideLook(override, drop) };
       }
     } else if (tag === 'br') {
@@ -53,17 +59,17 @@ export function parseSrtText(
       look = { ...look, ...fontLook(attributes ?? '', drop) };
     }
   }
-  builder.add(source.slice(position), look);
+  if (!drawing) builder.add(source.slice(position), look);
   return { lines: builder.finish(), ...(key !== undefined && key !== 2 && { placement: keypadPlacement(key) }) };
 }
 
 function warnOfForeignMarkup(source: string, line: number, diagnostics: Diagnostics): void {
-  if (/&(?:amp|lt|gt|quot|nbsp|#\d+);/.test(source)) {
+  if (/&(?:[a-z]{2,8}|#x?[\da-f]{1,7});/i.test(source)) {
     diagnostics.once('srt-entity-kept', 'SRT has no escapes, so HTML entities such as &amp; were kept as text', {
       line,
     });
   }
-  const tag = /<\/(?!font|bold|italic|underline|br|[bius]>)[a-z]{1,20}>|<v [^<>]{1,60}>/i.exec(source)?.[0];
+  const tag = FOREIGN_TAG.exec(source.replace(MARKUP, ''))?.[0];
   if (tag !== undefined)
     diagnostics.once('srt-tag-kept', `${excerpt(tag)} is no SRT tag and was kept as text`, { line });
 }
@@ -78,7 +84,8 @@ function overrideLook(override: string, drop: (what: string) => void): Look {
   if (/^1?c$/.test(override)) return { color: undefined };
   const bgr = /^1?c&h([\da-f]{1,6})&?$/.exec(override)?.[1];
   if (bgr !== undefined) return { color: parseCssColor(bgr.padStart(6, '0').replace(/(..)(..)(..)/, '#$3$2$1')) };
-  if (keyOf(override) === undefined) drop(`the override tag \\${/^\d?[a-z]{0,12}/.exec(override)?.[0] ?? ''}`);
+  if (/^p\d$/.test(override)) drop('a drawing');
+  else if (keyOf(override) === undefined) drop(`the override tag \\${/^\d?[a-z]{0,12}/.exec(override)?.[0] ?? ''}`);
   return {};
 }
 

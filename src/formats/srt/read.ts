@@ -7,7 +7,7 @@ import { refuseTooManyCues } from '../text/limits.js';
 import { LineCursor, unifyLineEnds } from '../text/lines.js';
 import { trimBlanks } from '../text/runs.js';
 import { parseSrtText } from './markup.js';
-import { looksLikeTiming, parseTiming, type Timing } from './timing.js';
+import { COLON, looksLikeTiming, parseTiming, type Timing } from './timing.js';
 
 interface TextLine {
   readonly text: string;
@@ -24,7 +24,7 @@ interface Block {
   readonly body: TextLine[];
 }
 
-const COUNTER = /^#?\d+\.?$/;
+const COUNTER = /^\s*#?\d+\.?\s*$/;
 /* eslint-disable no-control-regex -- these are the characters to find */
 const CONTROLS = /[\0-\x08\x0b\x0c\x0e-\x1f]/g;
 const JOINT = /[\x1a\ufeff]\ufeff?\d+[ \t]*$/;
@@ -59,8 +59,9 @@ export function readSrt(text: string, { diagnostics }: ReadContext): Subtitles {
 function* blocksOf(text: string, diagnostics: Diagnostics): Generator<Block> {
   let block: Block = { counted: true, body: [] };
   for (const line of linesOf(text, diagnostics)) {
-    const timing = line.text.includes(':') ? parseTiming(line.text) : undefined;
-    if (timing ? isSpoken(line, block) : !(line.text.includes(':') && looksLikeTiming(line.text))) {
+    const hasColon = COLON.test(line.text);
+    const timing = hasColon ? parseTiming(line.text) : undefined;
+    if (timing ? isSpoken(line, block) : !(hasColon && looksLikeTiming(line.text))) {
       block.body.push(line);
       continue;
     }

@@ -1,11 +1,14 @@
 import type { Flicks, Interval } from '../../model/time.js';
 import { clockTime } from '../text/clock-time.js';
 
-const TIME = String.raw`(-?)(?:(\d{1,9}) ?: ?)?(\d{1,3}) ?: ?(\d{1,3})(?: ?([,.:;]) ?(\d{1,9}))?`;
-const ARROW = String.raw`(?:[-–—]{1,3} ?(?:>|&gt;)|→)`;
-const TIMING = new RegExp(String.raw`^(?:\d+\s+)?${TIME}\s*${ARROW}\s*${TIME}(?:\s+(\S.*))?$`, 's');
+/** Machine translation gives times the punctuation of its target language. */
+export const COLON = /[:：]/;
+const TIME = String.raw`(-?)(?:(\d{1,9}) ?[:：] ?)?(\d{1,3}) ?[:：] ?(\d{1,3})(?: ?([,.:;：，،]) ?(\d{1,9}))?`;
+const ARROW = String.raw`(?:(?:[-–—]{1,3}|- -) ?(?:>|&gt;)|→)`;
+const TIMING = new RegExp(String.raw`^\s*(?:\d+\s+)?${TIME}\s*${ARROW}\s*${TIME}(?:\s+(\S.*)|\s*)$`, 's');
+const FULL_TIME = String.raw`\d+:\d\d:\d\d[,.]\d+`;
 const DAMAGED = new RegExp(
-  String.raw`^(?:-?\w+:\w+[:,.][^\s>]{0,20}\s*${ARROW}|(?:\S{1,20}\s*)?-->\s*-?\d+:\d|(?:\d+:\d\d:\d\d[,.]\d+[\s-]{0,9}){2}$)`,
+  String.raw`^(?:-?\w+:\w+[:,.][^\s>]{0,20}\s*${ARROW}|(?:\S{1,20}\s*)?-->\s*-?\d+:\d|${FULL_TIME}\D{1,9}${FULL_TIME}[\s-]{0,9}$)`,
 );
 
 export interface Timing extends Interval {

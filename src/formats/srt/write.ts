@@ -54,7 +54,7 @@ function cueBody(cue: Cue, diagnostics: Diagnostics): string {
         text.replace(MARKUP, (tag) => tag.charAt(0) + WORD_JOINER + tag.slice(1)),
       ),
     );
-    return looksLikeTiming(written.trim()) ? guard(written, written.replaceAll(':', `${WORD_JOINER}:`)) : written;
+    return looksLikeTiming(written.trim()) ? guard(written, written.replace(/[:：]/g, `${WORD_JOINER}$&`)) : written;
   };
 
   const { placement = {}, images } = cue;

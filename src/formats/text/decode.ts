@@ -3,6 +3,8 @@ import { asBuffer } from '../../bytes/reader.js';
 import { excerpt } from '../../model/wording.js';
 import type { ReadContext } from '../format.js';
 import { decodeAs, resolveEncoding } from './encodings.js';
+import { warnIfGarbled } from './garbled.js';
+import { refuseMixedWidths } from './joined.js';
 import { lineAt } from './lines.js';
 
 /** UTF-32LE comes before UTF-16LE, whose mark begins its own. */
@@ -26,6 +28,7 @@ export async function decodeText(data: Uint8Array, context: ReadContext): Promis
   const head = file.toString('latin1', 0, HEAD_BYTES);
   const mark = BYTE_ORDER_MARKS.find(({ bytes }) => head.startsWith(bytes));
   const body = file.subarray(mark?.bytes.length);
+  refuseMixedWidths(file, diagnostics);
 
   if (context.encoding !== undefined) {
     let encoding = await knownEncoding(context.encoding, context);
@@ -50,7 +53,7 @@ export async function decodeText(data: Uint8Array, context: ReadContext): Promis
     diagnostics.warn('encoding-guessed', `the file has no byte-order mark and was read as ${unmarked}`);
     return decodeChecked(body, unmarked, context);
   }
-  if (isUtf8(body)) return body.toString('utf8');
+  if (isUtf8(body)) return decodeChecked(body, 'utf-8', context);
   return (await import('./legacy.js')).decodeLegacy(body, context);
 }
 
@@ -88,6 +91,8 @@ async function decodeChecked(body: Buffer, encoding: string, { diagnostics }: Re
   if (first !== -1 && !(encoding === 'utf-8' && isUtf8(body))) {
     const message = `some bytes are not valid ${encoding} and were replaced with U+FFFD; the first is on this line`;
     diagnostics.warn('encoding-invalid-bytes', message, { line: lineAt(text, first) });
+  } else if (encoding.startsWith('utf') && !(encoding === 'utf-8' && isAscii(body))) {
+    warnIfGarbled(text, diagnostics);
   }
   return text;
 }

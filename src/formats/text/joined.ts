@@ -25,3 +25,19 @@ export function refuseOtherFormat(text: string, own: string, diagnostics: Diagno
     throw diagnostics.error('formats-joined', message, { line: lineAt(text, at) });
   }
 }
+
+/**
+ * UTF-16 joined to anything but the same would turn whole cues into ideographs. Times are ASCII in every format, so the
+ * NULs between their digits show each part's character width, and their place its byte order.
+ */
+export function refuseMixedWidths(file: Buffer, diagnostics: Diagnostics): void {
+  if (!file.includes(0)) return;
+  let first: string | undefined;
+  for (const { 1: gap = '', index } of file.toString('latin1').matchAll(/\d(\0{0,3}):\1\d\1\d\1[:.,]\1\d/g)) {
+    const layout = `${gap.length} ${index % (gap.length + 1)}`;
+    if ((first ??= layout) === layout) continue;
+    const message =
+      'the file goes on here in another encoding, as when one in UTF-16 is joined to another; give each as its own input';
+    throw diagnostics.error('formats-joined', message, { offset: index });
+  }
+}

@@ -1,5 +1,7 @@
 import type { Cue, Line, Run } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { backgroundOf, warnOfDarkText } from '../text/dark-text.js';
+import { directionOf } from '../text/direction.js';
 import { escapeAttribute, escapeText, hasIllegalXml } from '../xml/escape.js';
 import { writeColor } from './colors.js';
 
@@ -15,6 +17,7 @@ export const percent = (fraction: number): string => `${Math.round(fraction * 1e
 export function warnOfLosses(cue: Cue, diagnostics: Diagnostics): void {
   const lose = (feature: string): void =>
     diagnostics.once('feature-lost', `TTML does not carry ${feature}`, { line: cue.sourceLine });
+  warnOfDarkText(cue, diagnostics);
   for (const line of cue.lines) {
     for (const run of line) {
       if (run.karaoke !== undefined) lose('karaoke timing');
@@ -31,7 +34,7 @@ export function warnOfLosses(cue: Cue, diagnostics: Diagnostics): void {
 export function paragraphAttributes({ lines, placement }: Cue): string {
   let text = lines.some(hasSignificantSpace) ? ' xml:space="preserve"' : '';
   if (placement?.align && placement.align !== 'center') text += ` tts:textAlign="${placement.align}"`;
-  if (placement?.direction) text += ' tts:direction="rtl" tts:unicodeBidi="embed"';
+  if (directionOf({ lines, placement }) === 'rtl') text += ' tts:direction="rtl" tts:unicodeBidi="embed"';
   return text;
 }
 
@@ -65,7 +68,8 @@ function span(run: Run, agents: ReadonlyMap<string, string>): string {
     attributes += ` tts:textDecoration="${[run.underline && 'underline', run.strikethrough && 'lineThrough'].filter(Boolean).join(' ')}"`;
   }
   if (run.color !== undefined) attributes += ` tts:color="${writeColor(run.color)}"`;
-  if (run.background !== undefined) attributes += ` tts:backgroundColor="${writeColor(run.background)}"`;
+  const background = backgroundOf(run);
+  if (background !== undefined) attributes += ` tts:backgroundColor="${writeColor(background)}"`;
   if (run.fontFamily) attributes += ` tts:fontFamily="${escapeAttribute(fontFamily(run.fontFamily))}"`;
   if (run.fontScale !== undefined) attributes += ` tts:fontSize="${percent(run.fontScale)}"`;
   if (run.language && /^[a-z]{1,8}(?:-[a-z\d]{1,8})*$/i.test(run.language)) attributes += ` xml:lang="${run.language}"`;

@@ -55,6 +55,8 @@ export function* blocksOf(file: string, diagnostics: Diagnostics): Generator<Blo
     const timings = timed && !first.includes('-->') ? (cursor.take() ?? '') : first;
     const timingsLine = cursor.number;
     const { lines, signature } = takeBody(cursor);
+    if (timed && cursor.peek()?.includes('-->'))
+      warnOfSwallowedId(first !== timings, lines, cursor.number, diagnostics);
     if (timed) yield cueBlock(timingsLine === line ? '' : first, timings, lines.join('\n'), timingsLine);
     else yield { kind: kindOf(first), line, text: [first, ...lines].join('\n') };
     if (signature !== undefined) header = { line: cursor.number, text: signature };
@@ -108,6 +110,14 @@ function withEmptySeparators(text: string, diagnostics: Diagnostics): string {
   const message = 'lines of blanks between blocks were read as empty lines';
   diagnostics.warn('webvtt-mended', message, { line: lineAt(text, first) });
   return text.replace(blanks, '');
+}
+
+/** With no empty line between two cues, the rules show the second one's identifier as the first one's last line. */
+function warnOfSwallowedId(hasId: boolean, lines: readonly string[], line: number, diagnostics: Diagnostics): void {
+  const last = lines.at(-1);
+  if (last === undefined || !(hasId || /^\d+\s*$/.test(last))) return;
+  const message = `${excerpt(last)} is shown as text, as in a browser; if it is the next cue's identifier, put an empty line before it`;
+  diagnostics.warn('webvtt-text-doubtful', message, { line });
 }
 
 function kindOf(first: string): TextBlock['kind'] {

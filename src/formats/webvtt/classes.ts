@@ -1,5 +1,6 @@
 import type { Rgba, RunStyle } from '../../model/cue.js';
 import { colorDigits } from '../text/color.js';
+import { backgroundOf } from '../text/dark-text.js';
 
 /** The classes that need no style sheet (WebVTT, 5); with `bg_` before it, each names a background. */
 export const DEFAULT_COLORS: ReadonlyMap<string, Rgba> = new Map([
@@ -17,7 +18,9 @@ const COLOR_NAMES = new Map([...DEFAULT_COLORS].map(([name, color]) => [color, n
 const GENERIC_FAMILY = /^(?:serif|sans-serif|monospace|cursive|fantasy)$/;
 
 /** A class for each thing that no tag can say, with its CSS. The name follows from the style alone. */
-export function classesOf({ color, background, strikethrough, fontScale, fontFamily }: RunStyle): [string, string][] {
+export function classesOf(style: RunStyle): [string, string][] {
+  const { color, strikethrough, fontScale, fontFamily } = style;
+  const background = backgroundOf(style);
   const classes: [string, string][] = [];
   if (color !== undefined) {
     classes.push([COLOR_NAMES.get(color) ?? `color_${colorDigits(color)}`, `color: #${colorDigits(color)}`]);

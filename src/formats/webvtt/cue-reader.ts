@@ -2,10 +2,11 @@ import { cueText, plainLines, type Cue, type Line } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Flicks, Interval } from '../../model/time.js';
 import { excerpt } from '../../model/wording.js';
+import { startsRightToLeft } from '../text/direction.js';
 import { boundedScale, LineBuilder, type Look } from '../text/runs.js';
 import { StyleSheet } from './css.js';
 import { parseCueText, type CueElement, type CueNode } from './cue-text.js';
-import { placementOf, startsRightToLeft } from './placement.js';
+import { placementOf } from './placement.js';
 import { parseCueSettings, parseRegion, type CueSettings, type Region } from './settings.js';
 import { hasTimestampTags } from './timestamp.js';
 
@@ -45,6 +46,10 @@ export class CueReader {
   read(written: WrittenCue, notes: readonly string[] = []): Cue {
     const { start, end, id, settings, payload, line } = written;
     const lines = this.linesOf(written);
+    if (payload.includes('{\\')) {
+      const message = 'override tags such as {\\an8} are not WebVTT and are shown as text, as in a browser';
+      this.diagnostics.once('webvtt-text-doubtful', message, { line });
+    }
     const rtl = /[\u0590-\uffff]/.test(payload.replaceAll('&rlm;', '\u200f')) && startsRightToLeft(cueText({ lines }));
     const placement = settings !== '' || rtl ? placementOf(this.settingsOf(written), lines.length, rtl) : undefined;
     return {

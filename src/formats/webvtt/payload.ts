@@ -1,9 +1,11 @@
 import { lineText, type Cue, type Line, type Run } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { formatClock, toMillis, ZERO } from '../../model/time.js';
+import { backgroundOf, warnOfDarkText } from '../text/dark-text.js';
+import { directionOf, startsRightToLeft } from '../text/direction.js';
 import { nestTags, type Tag } from '../text/tags.js';
 import { classesOf } from './classes.js';
-import { settingsFor, startsRightToLeft } from './placement.js';
+import { settingsFor } from './placement.js';
 import { shiftTimestampTags } from './timestamp.js';
 
 /** What follows a cue's times in a file, and fills its boxes in a wvtt sample. Any of them may be empty. */
@@ -32,6 +34,8 @@ function payloadOf(cue: Cue, diagnostics: Diagnostics): string {
   const lose = (what: string): void =>
     diagnostics.once('webvtt-cannot-say', `WebVTT cannot say ${what}`, { line: cue.sourceLine });
   if (cue.images?.length) lose('images');
+  warnOfDarkText(cue, diagnostics);
+  const direction = directionOf(cue);
 
   // Timestamps must rise, and lie strictly inside the cue (WebVTT, 4.2.2).
   let reached = toMillis(cue.start);
@@ -48,7 +52,9 @@ function payloadOf(cue: Cue, diagnostics: Diagnostics): string {
     const written = nestTags(line.map(besideWords), tagsOf, contentOf);
     // An empty line would end the cue; a no-break space keeps its room.
     if (!/[^ \t]/.test(written)) return '&nbsp;';
-    return cue.placement?.direction === 'rtl' && !startsRightToLeft(lineText(line)) ? `&rlm;${written}` : written;
+    // WebVTT takes each line's direction from its first letter or mark.
+    if (!direction || startsRightToLeft(lineText(line)) === (direction === 'rtl')) return written;
+    return (direction === 'rtl' ? '&rlm;' : '&lrm;') + written;
   };
   const shows = (line: Line): boolean => line.some(({ text, ruby }) => ruby !== undefined || /\S/.test(text));
   return cue.lines
@@ -59,7 +65,7 @@ function payloadOf(cue: Cue, diagnostics: Diagnostics): string {
 
 /** Whether a space looks the same in this run's style as in any other such. */
 const hidesSpace = (run: Run): boolean =>
-  !run.underline && !run.strikethrough && run.background === undefined && run.ruby === undefined;
+  !run.underline && !run.strikethrough && backgroundOf(run) === undefined && run.ruby === undefined;
 
 /** Shaka Player drops a space that stands alone between two tags, so it takes the style of a word beside it. */
 function besideWords(run: Run, index: number, line: Line): Run {

@@ -14,10 +14,6 @@ const inPicture = (percent: number): number => clamp(percent, 0, 100);
 const fraction = (percent: number): number => Math.round(percent * 1000) / 100_000;
 const percent = (value: number): string => `${Math.round(inPicture(value) * 100) / 100}%`;
 
-/** WebVTT takes a cue's direction from its first letter or direction mark. */
-export const startsRightToLeft = (text: string): boolean =>
-  /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u200f]/.test(/[\p{L}\u200e\u200f]/u.exec(text)?.[0] ?? '');
-
 /** Where the rendering rules (WebVTT, 7.2) put a cue of `lineCount` lines. */
 export function placementOf(settings: CueSettings, lineCount: number, rtl: boolean): Placement | undefined {
   const { region, vertical, align } = settings;

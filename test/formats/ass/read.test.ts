@@ -85,6 +85,29 @@ describe('reading ASS', () => {
     expect(cueText(cueOf(text))).toBe(shown);
   });
 
+  it.each([
+    ['{\\alpha&HFF&\\t(0,200,\\alpha&H00&)}a', 'a'],
+    ['{\\t(0,9,\\clip(1,2,3,4)\\alpha&HFF&)}a', 'a'],
+    ['{\\fs1\\t(\\fs20)}a', 'a'],
+    ['{\\1a&HFF&}a', 'a'],
+    ['{\\alpha&HFF&\\4a&H00&}a', 'a'],
+    ['a{\\alpha&HFF&}hidden{\\alpha&H00&}b', 'a b'],
+    ['C:\\{\\i0}', 'C:\\'],
+  ])('shows what a viewer can read of %j, and legibly', (text, shown) => {
+    expect(cueOf(text).lines).toEqual([[{ text: shown }]]);
+  });
+
+  it('keeps the top one of the copies of a line', () => {
+    const { cues } = readAss(HEAD + event('{\\c&H0&}a') + event('{\\c&HFF&}a', 'Default', 1), readContext());
+    expect(cues.map(({ lines }) => lines)).toEqual([[[{ text: 'a', color: 0xff0000ff }]]]);
+  });
+
+  it.each(['{\\i1 a', '\\an8}a', `a${event('b')}`])('warns that %j is damaged', (text) => {
+    const context = readContext();
+    readAss(HEAD + event(text), context);
+    expect(context.diagnostics.warnings).toMatchObject([{ code: 'ass-text-doubtful', line: 12 }]);
+  });
+
   it('skips comments, and reports what it drops', () => {
     const context = readContext();
     const events = [
@@ -99,7 +122,7 @@ describe('reading ASS', () => {
       'cue-unreadable 13',
       'ass-style-unknown 14',
       'ass-feature-dropped 14',
-      'ass-feature-dropped 15',
+      'ass-feature-dropped 14',
     ]);
   });
 

@@ -31,6 +31,11 @@ describe('the blocks of an SRT file', () => {
     ['double spacing', `1\n\n${A}\n\none\n\n\n\n2\n\n${B}\n\ntwo\n\n`],
     ['counters before the times', `1 ${A}\none\n\n2 ${B}\ntwo`],
     ['dots, short fields and odd arrows', '0:0:1.000->0:0:2\none\n\n00:03,000 –> 00: 00: 04:000\ntwo'],
+    [
+      'the punctuation of a translation',
+      '00：00：01，000-> 00：00：02，000\none\n\n00: 00: 03،000 - -> 00: 00: 04،000\ntwo',
+    ],
+    ['other spaces', `1\xa0\n${A}\xa0\none\n\n\u30002\n\u3000${B}\ntwo`],
     ['direction marks', `\u202b1\n\u202b${A}\none\n\n\u202b2\n\u200f${B}\ntwo`],
   ])('are found with %s', (_, text) => {
     const { cues, warnings } = read(text);
@@ -81,6 +86,12 @@ describe('the blocks of an SRT file', () => {
     ['srt-counter-in-text', `1\n${A}\none1\n${B}\ntwo`, [1, 2, 'one1']],
     ['srt-entity-kept', `${A}\nR&amp;D`, [1, 2, 'R&amp;D']],
     ['srt-tag-kept', `${A}\n<q>one</q>`, [1, 2, '<q>one</q>']],
+    ['srt-entity-kept', `${A}\n&lrm;one`, [1, 2, '&lrm;one']],
+    ['srt-tag-kept', `${A}\none\\Ntwo`, [1, 2, 'one\\Ntwo']],
+    ['srt-tag-kept', `${A}\n<i>one</i`, [1, 2, 'one</i']],
+    ['srt-tag-kept', `${A}\n{y:i}one`, [1, 2, '{y:i}one']],
+    ['srt-markup-dropped', `${A}\n{\\p1}m 0 0 l 9 9{\\p0}one`, [1, 2, 'one']],
+    ['cue-unreadable', `${A}\none\n00:00:03,000 to 00:00:04,000\ntwo`, [1, 2, 'one']],
     ['control-characters-dropped', `${A}\no\0ne`, [1, 2, 'one']],
     ['text-skipped', `Title\n1\n${A}\none`, [1, 2, 'one']],
   ])('say what was assumed: %s', (code, text, first) => {

@@ -76,6 +76,15 @@ describe('a file in a code page', () => {
     expect((await decode(bytes('accents: \xe9 \xef \xf6 \xc4'))).text).toBe('accents: é ï ö Ä');
   });
 
+  it('takes a lone pilcrow for the stand-in of a music note', async () => {
+    expect((await decode(bytes('\xb6 la la \xb6'))).text).toBe('¶ la la ¶');
+  });
+
+  it('tells the two Greek code pages apart by the one rare letter in which they differ', async () => {
+    const file = `${'Δεν ξέρω πώς να το πω, τι κάνεις εδώ;\n'.repeat(40)}Άσε με.\n`.repeat(4);
+    expect((await decode(iconv.encode(file, 'iso-8859-7'), { language: 'el' })).text).toBe(file);
+  });
+
   it('reads ISO-2022-JP, which would pass as ASCII', async () => {
     expect((await decode(bytes('\x1b$B$3$s\x1b(B'))).text).toBe('こん');
   });
@@ -93,6 +102,30 @@ describe('a Unicode file', () => {
       expect(unmarked.warnings.map(({ code }) => code)).toEqual(encoding === 'utf-8' ? [] : ['encoding-guessed']);
     },
   );
+
+  it.each(['GrÃ¼ÃŸe', 'Itâ€™s', 'ÐŸÑ€Ð¸', 'Ïðèâåò', 'It\x92s', 'Gr\ufffde'])(
+    'reports %j as misread before',
+    async (words) => {
+      expect(await decode(Buffer.from(oneCue(words)))).toMatchObject({
+        text: oneCue(words),
+        warnings: [{ code: 'encoding-garbled', line: 3 }],
+      });
+    },
+  );
+
+  it('finds nothing garbled in sound words', async () => {
+    const words = ['“ATÉ AMANHÃ…”', 'Hääääää?', 'jäääär', ...SENTENCES.map(([, , sentence]) => sentence)];
+    expect((await decode(Buffer.from(words.join('\n')))).warnings).toEqual([]);
+  });
+
+  it.each([
+    ['utf-16le', 'utf-8'],
+    ['utf-8', 'utf-16le'],
+    ['utf-16le', 'utf-16be'],
+  ])('is refused where %s goes on as %s', async (...encodings) => {
+    const joined = Buffer.concat(encodings.map((encoding) => iconv.encode(file, encoding, { addBOM: true })));
+    await expect(decode(joined)).rejects.toMatchObject({ code: 'formats-joined' });
+  });
 
   it('loses only a damaged byte, and says on which line', async () => {
     const { text, warnings } = await decode(Buffer.concat([Buffer.from('one\nGrüße '), bytes('\xff\n')]));

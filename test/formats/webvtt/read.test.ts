@@ -78,11 +78,19 @@ describe('what the parsing rules discard', () => {
     ['text-skipped', 'a second paragraph', 0],
     ['text-skipped', 'STYLE\n::cue { color: red }', 0],
     ['webvtt-tag-dropped', `${TIMES}\n1 < 2`, 0],
+    ['webvtt-text-doubtful', `${TIMES}\n{\\an8}a`, 0],
     ['webvtt-setting-ignored', `${TIMES} align:middle\na`, 0],
   ])('is reported as %s: %j', (code, block, lostCues) => {
     const context = readContext();
     expect(readWebVtt(`WEBVTT\n\n${TIMES}\na\n\n${block}\n`, context).lostCues).toBe(lostCues);
     expect(context.diagnostics.warnings).toMatchObject([{ code, line: 6 }]);
+  });
+
+  it('includes an identifier that no empty line comes before, which becomes text', () => {
+    const context = readContext();
+    const { cues } = readWebVtt(`WEBVTT\n\n1\n${TIMES}\na\n2\n${TIMES}\nb`, context);
+    expect(timed(cues)[0]).toEqual([1, 5, 'a\n2']);
+    expect(context.diagnostics.warnings).toMatchObject([{ code: 'webvtt-text-doubtful', line: 6 }]);
   });
 
   it('includes a file with a wrong signature, which is refused', () => {

@@ -88,7 +88,7 @@ one
     );
     const text = fc.array(piece, { minLength: 1, maxLength: 4 }).map((pieces) => pieces.join(''));
     const run = fc.record(
-      { text, voice: text, ruby: text, fontFamily: text, color: fc.nat(0xffffffff) },
+      { text, voice: text, ruby: text, fontFamily: text, color: fc.integer({ min: 0x50000000, max: 0xffffffff }) },
       { requiredKeys: ['text'] },
     );
     fc.assert(
