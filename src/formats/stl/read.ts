@@ -1,5 +1,6 @@
 import type { Cue } from '../../model/cue.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { Midnight } from '../../model/midnight.js';
 import type { Flicks, Interval } from '../../model/time.js';
 import { fromTimecode, nominalRate, parseFrameRate, type FrameRate, type Timecode } from '../../model/timecode.js';
 import type { NativeDocument, Subtitles } from '../../model/track.js';
@@ -148,22 +149,16 @@ function endTogether(cues: Cue[], from: number, end: Flicks): void {
   for (const [index, cue] of cues.slice(from).entries()) if (cue.end <= cue.start) cues[from + index] = { ...cue, end };
 }
 
-/**
- * Reads time codes in file order, counting on where they pass midnight. A programme reaches it through the evening or
- * from a leader; a lone 23 amid morning hours is a subtitle that was parked there, or one without an end.
- */
+/** Reads time codes in file order, counting on where they pass midnight. */
 function clock(rate: FrameRate, diagnostics: Diagnostics): (block: Block) => Interval {
-  let [lateHours, morning] = [false, false];
+  const midnight = new Midnight();
   return ({ timeIn, timeOut, offset }) => {
     if (Math.max(timeIn.frames, timeOut.frames) >= nominalRate(rate)) {
       const message = `frame numbers reach past the ${nominalRate(rate)} of a second; if the rate is wrong, set frameRate (--frame-rate)`;
       diagnostics.once('timecode-frames', message, { offset });
     }
-    lateHours ||= timeIn.hours === 23 && !morning;
-    // A subtitle in the first second only names the programme.
-    morning = timeIn.hours < 12 && timeIn.hours + timeIn.minutes + timeIn.seconds > 0;
-    const timeOf = (code: Timecode): Flicks =>
-      fromTimecode(lateHours && code.hours < 12 ? { ...code, hours: code.hours + 24 } : code, rate);
+    midnight.note(timeIn);
+    const timeOf = (code: Timecode): Flicks => fromTimecode({ ...code, hours: midnight.hoursOf(code.hours) }, rate);
     return { start: timeOf(timeIn), end: timeOf(timeOut) };
   };
 }

@@ -6,7 +6,10 @@ const LIGHT_BOX: Rgba = 0xffffffcc;
 const DARK = 0x50;
 
 const needsLightBox = ({ color, background }: RunStyle): boolean =>
-  background === undefined && color !== undefined && [24, 16, 8].every((shift) => ((color >>> shift) & 0xff) < DARK);
+  background === undefined &&
+  color !== undefined &&
+  (color & 0xff) !== 0 &&
+  [24, 16, 8].every((shift) => ((color >>> shift) & 0xff) < DARK);
 
 /** For WebVTT and TTML, where text with no background of its own stands on a black box. */
 export const backgroundOf = (style: RunStyle): Rgba | undefined =>

@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../../model/diagnostics.js';
+import { Midnight } from '../../model/midnight.js';
 import { FLICKS_PER_SECOND } from '../../model/time.js';
 import { frameNumber, nominalRate, parseFrameRate, type FrameRate } from '../../model/timecode.js';
 import type { Attributes, Markup } from './markup.js';
@@ -10,6 +11,9 @@ const SECONDS_PER_UNIT: Partial<Record<string, number>> = { h: 3600, m: 60, s: 1
 /** What is left of the 1001 rates where a tool cuts off the fraction. */
 const CUT_RATES: Partial<Record<string, string>> = { 23: '23.976', 29: '29.97', 59: '59.94' };
 const DEFAULT_RATE: FrameRate = { numerator: 30, denominator: 1 };
+
+/** What a time is for, where that matters to labels that pass midnight. */
+type Use = 'paragraph-begin' | 'duration' | 'programme-start';
 
 /** Reads a document's time expressions under its timing parameters (TTML2, 7.2). */
 export class Clock {
@@ -26,6 +30,7 @@ export class Clock {
   private readonly subFrames: number;
   private readonly ticksPerSecond: number;
   private readonly rateIsGuess: boolean;
+  private readonly midnight = new Midnight();
 
   constructor(
     tt: Markup,
@@ -80,8 +85,8 @@ export class Clock {
   }
 
   /** In flicks; undefined when `text` is no time expression. */
-  read(text: string, line: number): number | undefined {
-    const seconds = this.clockTime(text.trim(), line) ?? this.offsetTime(text.trim().toLowerCase(), line);
+  read(text: string, line: number, use?: Use): number | undefined {
+    const seconds = this.clockTime(text.trim(), line, use) ?? this.offsetTime(text.trim().toLowerCase(), line);
     return seconds === undefined ? undefined : Math.round(seconds * FLICKS_PER_SECOND);
   }
 
@@ -95,11 +100,13 @@ export class Clock {
     return (this.base === 'clock' || (this.base === 'smpte' && !this.continuous)) && text.includes(':');
   }
 
-  private clockTime(text: string, line: number): number | undefined {
+  private clockTime(text: string, line: number, use?: Use): number | undefined {
     const match = CLOCK_TIME.exec(text);
     if (!match) return undefined;
-    const [hours, minutes, seconds] = [Number(match[1] ?? 0), Number(match[2]), Number(match[3])];
+    const [written, minutes, seconds] = [Number(match[1] ?? 0), Number(match[2]), Number(match[3])];
     if (minutes > 59 || seconds > 60) return undefined;
+    if (use === 'paragraph-begin' && this.isLabel(text)) this.midnight.note({ hours: written, minutes, seconds });
+    const hours = this.hoursOf(written, use);
     const whole = hours * 3600 + minutes * 60 + seconds;
     const [fraction, mark, frames, subFrames] = match.slice(4) as (string | undefined)[];
     if (fraction !== undefined) {
@@ -125,6 +132,11 @@ export class Clock {
     const allMinutes = hours * 60 + minutes;
     const skipped = this.dropMode === 'dropPAL' ? 4 * (Math.floor(allMinutes / 2) - Math.floor(allMinutes / 20)) : 0;
     return this.frames(frameNumber({ hours, minutes, seconds, frames: count, dropFrame }, labelRate) - skipped, line);
+  }
+
+  private hoursOf(written: number, use?: Use): number {
+    if (use === 'duration') return written;
+    return use === 'programme-start' ? this.midnight.startHoursOf(written) : this.midnight.hoursOf(written);
   }
 
   /** Only 30000/1001 and 60000/1001 drop labels. At any other rate, dropping them would lose 3.6 s an hour or more. */

@@ -165,7 +165,7 @@ function programmeStart(head: Markup | undefined, clock: Clock, diagnostics: Dia
   for (const element of descendants(head)) {
     if (element.name !== 'ebuttm:documentStartOfProgramme') continue;
     const [text, line] = [textOf(element).trim(), element.line];
-    const time = clock.read(text, line);
+    const time = clock.read(text, line, 'programme-start');
     if (time !== undefined) return time;
     diagnostics.warn('programme-start-invalid', `the start of programme "${text}" is not a time; ignored`, { line });
   }

@@ -173,7 +173,8 @@ export class TimingResolver {
     for (const key of ['begin', 'end', 'dur']) {
       const text = attributes[key];
       if (text === undefined || (text === 'indefinite' && key !== 'begin')) continue;
-      const time = this.clock.read(text, line);
+      const use = key === 'dur' ? 'duration' : key === 'begin' && name === 'p' ? 'paragraph-begin' : undefined;
+      const time = this.clock.read(text, line, use);
       if (time === undefined) {
         if (name !== 'set') this.lost++;
         this.diagnostics.warn('ttml-time-invalid', `${key}=${quote(text)} is not a time; the <${name}> is dropped`, {

@@ -32,6 +32,10 @@ describe('dark text', () => {
     expect(codes).toEqual(['background-added']);
   });
 
+  it('gets none where it is transparent', () => {
+    expect(write(cue(1, 2, '', { lines: [[{ text: 'a', color: 0 }]] })).codes).toEqual([]);
+  });
+
   it('keeps a background of its own', () => {
     const { vtt, codes } = write(cue(1, 2, '', { lines: [[{ text: 'a', color: 0xff, background: 0xffff00ff }]] }));
     expect([vtt.includes('<c.black.bg_yellow>a'), codes]).toEqual([true, []]);

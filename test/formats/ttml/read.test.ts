@@ -75,6 +75,21 @@ describe('TTML times', () => {
     expect(timed(cues)).toEqual([[36_002, 36_003, 'a']]);
   });
 
+  it.each([
+    ['23:59:50:00', 8],
+    ['00:00:00:00', 0],
+  ])('counts time codes on past midnight, from a programme start of %s', async (start, first) => {
+    const head = `<metadata><ebuttm:documentStartOfProgramme>${start}</ebuttm:documentStartOfProgramme></metadata>`;
+    const content = '<p begin="23:59:58:00" end="00:00:01:00">a</p><p begin="00:00:05:00" dur="00:00:01:00">b</p>';
+    const root = 'ttp:timeBase="smpte" ttp:frameRate="25"';
+    const { cues } = await readText(fileWith('film.ttml', ttml(content, { head, root })));
+    const midnight = first === 0 ? 0 : 10;
+    expect(cues.map((cue) => [cue.start, cue.end])).toEqual([
+      [first, midnight + 1],
+      [midnight + 5, midnight + 6],
+    ]);
+  });
+
   it('reads a decimal frame rate as the rate that it names', async () => {
     const root = 'ttp:timeBase="smpte" ttp:frameRate="23.976"';
     const { cues, codes, native } = await read(ttml('<p begin="01:00:00:00" end="01:00:01:00">a</p>', { root }));
