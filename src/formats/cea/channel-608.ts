@@ -75,6 +75,8 @@ export class Channel608 {
   private readonly unseen = new Set<Cell | undefined>();
   /** When the pop-on caption that is showing appeared. */
   private poppedOn?: Flicks;
+  /** Whether a carriage return, which only roll-up obeys, has come since the last row address. */
+  private returnIgnored = false;
   private depth = 2;
   private row = GRID.rows - 1;
   private column = 0;
@@ -152,7 +154,7 @@ export class Channel608 {
       row = Math.max(row, this.depth - 1);
       this.moveWindow(row, this.row);
     }
-    this.row = row;
+    [this.row, this.returnIgnored] = [row, false];
     const indented = (code & 0x10) !== 0;
     this.column = indented ? (code & 0x0e) * 2 : 0;
     this.setPen(indented ? code & 1 : code, PLAIN);
@@ -228,7 +230,8 @@ export class Channel608 {
     } else if (code === Command.DeleteToEndOfRow) {
       if (this.mode !== 'pop-on') this.log.jump(time);
       for (const cell of this.cells(time).splice(this.column)) this.unseen.delete(cell);
-    } else if (code === Command.CarriageReturn && this.mode === 'roll-up') {
+    } else if (code === Command.CarriageReturn && this.mode !== 'roll-up') this.returnIgnored = true;
+    else if (code === Command.CarriageReturn) {
       this.log.cut(time);
       this.moveWindow(this.row, this.row + 1);
       [this.column, this.style] = [0, PLAIN];
@@ -259,6 +262,11 @@ export class Channel608 {
     if (char === undefined) return;
     const cell = { char, style: this.style };
     const cells = this.cells(time);
+    if (this.returnIgnored && this.mode !== 'roll-up' && cells.some(isVisible)) {
+      const message = 'a carriage return starts a row only in roll-up, so two rows run together, as on a receiver';
+      this.log.note('caption-rows-joined', message);
+    }
+    this.returnIgnored = false;
     const old = cells[this.column];
     if (this.unseen.delete(old) && old?.char !== char && this.column < LAST_COLUMN)
       this.noteUnseen('overwritten', 'do two rows have one address?');

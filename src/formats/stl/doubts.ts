@@ -13,6 +13,8 @@ const LEAST_EVIDENCE = 8;
 /** Text that fits this well is not doubted, and another table must fit this much better to be named. */
 const GOOD_FIT = 0.7;
 const CLEAR_LEAD = 0.15;
+/** The one letter that Windows moves in Greek, Ά, lands on an apostrophe, with which no sentence begins. */
+const WINDOWS_ALPHA = /(?:^|[.!;-] | {2})’\p{Script=Greek}/u;
 
 const isControl = (byte: number): boolean => (byte & 0x7f) < 0x20;
 
@@ -28,12 +30,17 @@ const textOf = (sample: Buffer, table: CharacterTable): string =>
 /** Many editors write the code page of their computer, whichever table the header names. */
 export function warnOfOtherTable(sample: Buffer, table: CharacterTable, diagnostics: Diagnostics): void {
   if (sample.filter((byte) => byte >= 0xa0).length < LEAST_EVIDENCE) return;
-  const own = bestFit(textOf(sample, table));
-  if (own >= GOOD_FIT) return;
+  const text = textOf(sample, table);
   const warn = (advice: string): void => {
-    const message = `the text spells no words in the header's character table, and looks like ${advice}`;
+    const message = `the text does not fit the header's character table, and looks like ${advice}`;
     diagnostics.warn('stl-character-table', message, { offset: 12 });
   };
+  if (WINDOWS_ALPHA.test(text)) {
+    warn('windows-1253; if it is, set encoding (--encoding)');
+    return;
+  }
+  const own = bestFit(text);
+  if (own >= GOOD_FIT) return;
   if (isUtf8(sample.filter((byte) => byte !== 0x8f && byte !== 0x8a))) {
     warn('UTF-8, which STL cannot hold; export it again');
     return;

@@ -49,9 +49,6 @@ export const childElements = (element: XmlElement, name?: string, namespace?: st
       (namespace === undefined || child.namespace === namespace),
   );
 
-export const childElement = (element: XmlElement, name: string, namespace?: string): XmlElement | undefined =>
-  childElements(element, name, namespace)[0];
-
 /** All the text in and below a node. */
 export const textContent = (node: XmlNode): string =>
   typeof node === 'string' ? node : node.children.map(textContent).join('');

@@ -51,6 +51,7 @@ describe('readScc', () => {
   it.each([
     ['caption-text-skipped', `${pairs('Lost')} ${caption('Hi')}`, ['Hi']],
     ['caption-text-skipped', `942a ${pairs('Lost')} ${caption('Hi')}`, ['Hi']],
+    ['caption-rows-joined', `9420 9470 ${pairs('Hi')} 94ad ${pairs('Ho')} 942f`, ['HiHo']],
     ['caption-flashed', `${caption('Hi')} 942c`, ['Hi']],
     ['caption-leftover', `${caption('Long')} ${caption('Next')} ${caption('Hi')}`, ['Long', 'Next', 'Hing']],
   ])('warns with %s of what a viewer would miss or misread', (code, data, texts) => {

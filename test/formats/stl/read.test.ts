@@ -74,6 +74,7 @@ describe('readStl', () => {
     ['01', '\xb4\xd0', 'Да'],
     ['02', '\xe4\xc7', 'لا'],
     ['03', '\xcd\xe1\xe9', 'Ναι'],
+    ['03', '\xc8\xe1 \xa2\xf1\xe8\xf9 \xe1\xfd\xf1\xe9\xef', 'Θα ’ρθω αύριο'],
     ['04', '\xeb\xef', 'כן'],
   ])('reads character table %s', (CCT, bytes, text) => {
     expect(read(stl({ CCT }, tti(bytes)))).toMatchObject({ texts: [text], codes: [] });
@@ -82,6 +83,7 @@ describe('readStl', () => {
   it.each([
     ['00', 'D\xe9j\xe0 vu, tr\xe8s \xe9tonn\xe9 \xe0 No\xebl, l\xe0', 'windows-1252'],
     ['01', '\xfd\xf2\xee \xee\xf7\xe5\xed\xfc \xf5\xee\xf0\xee\xf8\xee', 'windows-1251'],
+    ['03', '\xa2\xf3\xe5 \xec\xe5 \xde\xf3\xf5\xf7\xef', 'windows-1253'],
     ['00', 'D\xc3\xa9j\xc3\xa0 \xc3\xa9t\xc3\xa9', 'UTF-8'],
   ])('says that text under table %s, %j, is in %s', (CCT, bytes, encoding) => {
     const context = readContext();
