@@ -40,6 +40,15 @@ function failure(error: unknown): Outcome {
   return { error: { code: 'internal-error', message, retryable: false }, stack };
 }
 
+/** Storage that refuses the service is the operator's to mend, and must not fail the whole queue in the meantime. */
+function withPassingFaults(store: Store): Store {
+  function pass(error: unknown): never {
+    if (!(error instanceof CuepackError && ['write-failed', 'source-unreadable'].includes(error.code))) throw error;
+    throw new CuepackError(error.code, error.message, { input: error.input, retryable: true });
+  }
+  return { ...store, open: (key) => store.open(key).catch(pass), put: (key, data) => store.put(key, data).catch(pass) };
+}
+
 async function destinationOf(location: string, { policy, ask }: TaskSetting): Promise<Destination> {
   return {
     sink: await openDestination(location, policy),
@@ -57,7 +66,8 @@ async function destinationOf(location: string, { policy, ask }: TaskSetting): Pr
 
 /** Runs one attempt at a job, into the attempt's folder and then to the destination. It never rejects. */
 export async function packageTask({ job, folder }: Task, setting: TaskSetting): Promise<Outcome> {
-  const { store, policy, onProgress } = setting;
+  const { policy, onProgress } = setting;
+  const store = withPassingFaults(setting.store);
   const sources: Sources = createSources(policy, { upload: (id) => openUpload(store, `upload:${id}`, sources) });
   let sink: AttemptSink | undefined;
   try {

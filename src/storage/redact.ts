@@ -5,6 +5,8 @@ export function redactUrl(location: string): string {
     const url = new URL(location);
     return url.origin + url.pathname;
   }
+  // In a key or a file's name, @, # and ? are letters like any other. Only what looks like a query goes.
+  if (/^(?:s3:\/\/[\w.-]+|file:\/\/)\//i.test(location)) return location.replace(/\?[\w.-]+=.*/s, '');
   return location.replace(/\/\/.*@/s, '//').replace(/[?#].*/s, '');
 }
 

@@ -1,11 +1,4 @@
-import type { OutputSink } from '../bytes/sink.js';
 import type { ByteSource } from '../bytes/source.js';
-
-export interface StoredObject {
-  readonly key: string;
-  readonly size: number;
-  readonly modified: Date;
-}
 
 /** A folder or a bucket prefix. Keys are relative, with `/`; one that would leave the store is a `path-invalid` error. */
 export interface Store {
@@ -15,12 +8,8 @@ export interface Store {
   open(key: string): Promise<ByteSource>;
   /** Streams `data` in and gives its size. The object appears whole and durable, or not at all. */
   put(key: string, data: Uint8Array | AsyncIterable<Uint8Array>): Promise<number>;
-  /** Every object below a folder (`jobs/7/`, or `` for all), at any depth. */
-  list(folder: string): AsyncIterable<StoredObject>;
   /** The names of the folders directly in a folder. */
   folders(folder: string): AsyncIterable<string>;
   /** Removes an object, or everything below a key that ends in `/`. What is not there is no fault. */
   remove(key: string): Promise<void>;
-  /** Writes below a folder. */
-  sink(folder: string): OutputSink;
 }

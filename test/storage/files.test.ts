@@ -6,7 +6,7 @@ import { openDestination } from '../../src/storage/destination.js';
 import { writeFault } from '../../src/storage/file/faults.js';
 import { fileSink } from '../../src/storage/file/sink.js';
 import { checkLocation, TRUSTED } from '../../src/storage/policy.js';
-import { redactText } from '../../src/storage/redact.js';
+import { redactText, redactUrl } from '../../src/storage/redact.js';
 import { createSources } from '../../src/storage/sources.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -112,3 +112,10 @@ it('takes secrets out of every URL in a text', () => {
     'GET https://cdn.example/a.srt failed; redis://db:6379/0 is down',
   );
 });
+
+it.each([
+  ['s3://titles/film@2x/Episode #1?.srt', 's3://titles/film@2x/Episode #1?.srt'],
+  ['file:///mnt/a@b/c.srt', 'file:///mnt/a@b/c.srt'],
+  ['s3://titles/a.srt?X-Amz-Signature=secret', 's3://titles/a.srt'],
+  ['s3://key:se/cret@titles/a.srt', 's3://titles/a.srt'],
+])('shows %s as %s', (location, shown) => expect(redactUrl(location)).toBe(shown));

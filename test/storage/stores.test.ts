@@ -1,16 +1,19 @@
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
-import { S3ServiceException } from '@aws-sdk/client-s3';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { ListObjectsV2Command, S3ServiceException } from '@aws-sdk/client-s3';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readWhole } from '../../src/bytes/source.js';
+import { openDestination } from '../../src/storage/destination.js';
 import { openStore } from '../../src/storage/open-store.js';
 import { TRUSTED } from '../../src/storage/policy.js';
 import { callS3 } from '../../src/storage/s3/client.js';
 import { createSources } from '../../src/storage/sources.js';
 import type { Store } from '../../src/storage/store.js';
+import { filesIn } from '../e2e/service/rig.js';
 import { startS3, type S3Server } from '../support/s3.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -29,13 +32,22 @@ async function all<T>(items: AsyncIterable<T>): Promise<T[]> {
   return list;
 }
 
-const keysOf = async (store: Store, folder = '') => (await all(store.list(folder))).map(({ key }) => key).sort();
+async function objectsIn(place: string): Promise<string[]> {
+  const Prefix = `${place.replace('s3://bucket/', '')}/`;
+  const { Contents = [] } = await s3.client.send(new ListObjectsV2Command({ Bucket: 'bucket', Prefix }));
+  return Contents.map(({ Key = '' }) => Key.slice(Prefix.length));
+}
+
 const contents = async (store: Store, key: string) => Buffer.from(await readWhole(await store.open(key)));
 
 describe.each([
-  ['a folder', () => openStore(scratchFolder())],
-  ['S3', () => openStore(`s3://bucket/prefix ${++prefixes}`)],
-])('a store in %s', (_, create) => {
+  ['a folder', () => scratchFolder(), (folder: string) => Promise.resolve(filesIn(folder))],
+  ['S3', () => `s3://bucket/prefix ${++prefixes}`, objectsIn],
+])('a store in %s', (_, newPlace, keysIn) => {
+  let place: string;
+  const create = () => openStore((place = newPlace()));
+  const sinkAt = (folder: string) => openDestination(`${place}/${folder}`, TRUSTED);
+
   it('gives back what was put, empty objects and odd names too', async () => {
     const store = await create();
     await store.put('up/größe #1+%.srt', Buffer.from('text'));
@@ -63,41 +75,42 @@ describe.each([
       throw new Error('gone');
     }
     await expect(store.put('a', Readable.from(broken()))).rejects.toThrow('gone');
-    expect(await keysOf(store)).toEqual([]);
+    expect(await keysIn(place)).toEqual([]);
   });
 
   it('shows a staged file only once it is committed', async () => {
     const store = await create();
-    const [kept, dropped] = await Promise.all([store.sink('j/').stage('a.ts'), store.sink('j/').stage('b.ts')]);
+    const sink = await sinkAt('j/');
+    const [kept, dropped] = await Promise.all([sink.stage('a.ts'), sink.stage('b.ts')]);
     for (const file of [kept, dropped]) await file.write(Buffer.from('data')).then(() => file.close());
     await expect(store.open('j/a.ts')).rejects.toMatchObject({ code: 'source-not-found' });
     await Promise.all([kept.commit(), dropped.discard()]);
-    expect([await keysOf(store), String(await contents(store, 'j/a.ts'))]).toEqual([['j/a.ts'], 'data']);
+    expect([await keysIn(place), String(await contents(store, 'j/a.ts'))]).toEqual([['j/a.ts'], 'data']);
   });
 
   it('has every segment in place once the manifest is, and lists and removes past one page', async () => {
     const store = await create();
-    const sink = store.sink('jobs/1/');
+    const sink = await sinkAt('jobs/1/');
     for (let number = 1; number <= 1005; number++) await sink.write(`text/${number}.m4s`, 'x');
     await sink.publish('manifest.mpd', '<MPD/>');
     await store.put('jobs/10/report.json', Buffer.from('{}'));
-    expect(await keysOf(store, 'jobs/1/')).toHaveLength(1006);
+    for (const number of [1, 1004, 1005]) expect(await contents(store, `jobs/1/text/${number}.m4s`)).toHaveLength(1);
     expect((await all(store.folders('jobs/'))).sort()).toEqual(['1', '10']);
     await store.remove('jobs/1/');
     await store.remove('jobs/absent/');
-    expect(await keysOf(store)).toEqual(['jobs/10/report.json']);
+    expect(await keysIn(place)).toEqual(['jobs/10/report.json']);
   });
 
   it.each(['../a', '/a', 'a/../../b', 'a\\b'])('refuses the key %s', async (key) => {
     const store = await create();
     await expect(store.put(key, Buffer.from('x'))).rejects.toMatchObject({ code: 'path-invalid' });
-    await expect(store.sink('j/').write(key, 'x')).rejects.toMatchObject({ code: 'path-invalid' });
+    await expect((await sinkAt('j/')).write(key, 'x')).rejects.toMatchObject({ code: 'path-invalid' });
   });
 });
 
 describe('S3', () => {
   it('stores each output with its content type', async () => {
-    const sink = (await openStore('s3://bucket')).sink('types/');
+    const sink = await openDestination('s3://bucket/types', TRUSTED);
     const names = ['1.m4s', 'a.vtt', 'master.m3u8', 'manifest.mpd'];
     for (const name of names) await sink.publish(name, 'x');
     const types = names.map(async (name) =>
@@ -120,7 +133,7 @@ describe('S3', () => {
   });
 
   it('publishes no manifest after a segment has failed', async () => {
-    const sink = (await openStore('s3://absent-bucket')).sink('');
+    const sink = await openDestination('s3://absent-bucket', TRUSTED);
     await sink.write('1.m4s', 'x');
     await expect(sink.publish('manifest.mpd', 'x')).rejects.toMatchObject({
       code: 'write-failed',
@@ -137,32 +150,73 @@ describe('S3', () => {
     const writing = callS3('write', { kind: 's3', bucket: 'bucket', key: 'a' }, () => Promise.reject(refusal));
     await expect(writing).rejects.toMatchObject({ retryable, input: 's3://bucket/a' });
   });
+});
 
-  // The test server has no conditional writes, so this one object is served by hand.
-  it('loses no change when two jobs update one manifest at once', async () => {
-    let stored = '';
+describe('what the test server does not do', () => {
+  /** Gives the storage modules afresh, with a client for a server that answers as `answer` says. */
+  async function against(answer: (request: IncomingMessage, body: string) => [status: number, body: string]) {
     const server = createServer((request, response) => {
-      const etag = () => `"${stored}"`;
-      void text(request).then((body) => {
-        if (request.method === 'GET') return response.writeHead(200, { etag: etag() }).end(stored);
-        if (request.headers['if-match'] !== etag())
-          return response.writeHead(412).end('<Error><Code>PreconditionFailed</Code></Error>');
-        stored = body;
-        return response.end();
+      void text(request).then((sent) => {
+        const [status, body] = answer(request, sent);
+        response.writeHead(status, { etag: `"${createHash('md5').update(body).digest('hex')}"` }).end(body);
       });
     }).listen(0, '127.0.0.1');
     await once(server, 'listening');
     vi.stubEnv('AWS_ENDPOINT_URL_S3', `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    vi.stubEnv('AWS_REGION', '');
     vi.resetModules();
+    onTestFinished(() => {
+      server.close().closeAllConnections();
+      vi.unstubAllEnvs();
+    });
     const { s3Sink } = await import('../../src/storage/s3/sink.js');
-    const append = (letter: string) =>
-      s3Sink({ kind: 's3', bucket: 'bucket', key: '' }).update(
-        'm.mpd',
-        (now) => Buffer.from(now ?? []).toString() + letter,
-      );
+    const { s3Store } = await import('../../src/storage/s3/store.js');
+    const root = { kind: 's3', bucket: 'bucket', key: '' } as const;
+    const append = (letter: string) => s3Sink(root).update('m.mpd', (now) => String(Buffer.from(now ?? [])) + letter);
+    return { append, store: s3Store(root) };
+  }
+  const refusal = (code: string): string => `<Error><Code>${code}</Code></Error>`;
+
+  it('loses no change when three jobs update one manifest at once', async () => {
+    let stored = '';
+    const { append } = await against(({ method, headers }, body) => {
+      if (method === 'GET') return [200, stored];
+      const etag = `"${createHash('md5').update(stored).digest('hex')}"`;
+      if (headers['if-match'] !== etag) return [412, refusal('PreconditionFailed')];
+      stored = body;
+      return [200, ''];
+    });
     await Promise.all(['a', 'b', 'c'].map(append));
-    server.close().closeAllConnections();
-    vi.unstubAllEnvs();
     expect(stored.split('').sort().join('')).toBe('abc');
+  });
+
+  it('updates a manifest on a server that refuses conditions', async () => {
+    let stored = 'a';
+    const { append } = await against(({ method, headers }, body) => {
+      if (headers['if-match'] !== undefined) return [501, refusal('NotImplemented')];
+      if (method === 'PUT') stored = body;
+      return [200, method === 'GET' ? stored : ''];
+    });
+    await append('b');
+    expect(stored).toBe('ab');
+  });
+
+  it('removes a folder from a server that asks for Content-MD5', async () => {
+    let removal = '';
+    const { store } = await against(({ method, headers }, body) => {
+      if (method === 'GET') return [200, '<ListBucketResult><Contents><Key>a/ü</Key></Contents></ListBucketResult>'];
+      if (headers['content-md5'] !== createHash('md5').update(body).digest('base64')) {
+        return [400, refusal('MissingContentMD5')];
+      }
+      removal = body;
+      return [200, '<DeleteResult/>'];
+    });
+    await store.remove('a/');
+    expect(removal).toContain('<Key>a/ü</Key>');
+  });
+
+  it('says what a refusal with no body means', async () => {
+    const { store } = await against(() => [403, '']);
+    await expect(store.open('a.srt')).rejects.toThrow('S3 answered 403; check the credentials');
   });
 });

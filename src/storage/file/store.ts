@@ -1,13 +1,11 @@
-import type { Dirent } from 'node:fs';
-import { mkdir, open, readdir, rm, stat } from 'node:fs/promises';
+import { mkdir, open, readdir, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fileBytes } from './bytes.js';
 import { errorCode, isMissing, readFault, writeFault } from './faults.js';
-import { fileSink } from './sink.js';
-import { asFolder, checkKey } from '../keys.js';
+import { checkKey } from '../keys.js';
 import { stageFile, writeStaged } from '../staged-file.js';
-import type { Store, StoredObject } from '../store.js';
+import type { Store } from '../store.js';
 import { storedSource } from '../stored-source.js';
 
 /** A file survives power loss only once the names that lead to it are on disk too. */
@@ -33,24 +31,6 @@ export function fileStore(folder: string): Store {
   const root = path.resolve(folder);
   const fileOf = (key: string): string => path.join(root, checkKey(key));
 
-  const unlessMissing = <T>(key: string, reading: Promise<T>): Promise<T | undefined> =>
-    reading.catch((error: unknown) => {
-      if (isMissing(error)) return undefined;
-      throw readFault(error, key);
-    });
-
-  const entriesOf = async (key: string): Promise<Dirent[]> =>
-    (await unlessMissing(key, readdir(fileOf(key), { withFileTypes: true }))) ?? [];
-
-  async function* list(key: string): AsyncGenerator<StoredObject> {
-    for (const entry of await entriesOf(key)) {
-      const child = asFolder(key) + entry.name;
-      if (entry.isDirectory()) yield* list(child);
-      const info = entry.isFile() ? await unlessMissing(child, stat(fileOf(child))) : undefined;
-      if (info) yield { key: child, size: info.size, modified: info.mtime };
-    }
-  }
-
   const store: Store = {
     url: pathToFileURL(root + path.sep).href,
     open: async (key) => storedSource(store, key, await fileBytes(fileOf(key), key)),
@@ -64,16 +44,18 @@ export function fileStore(folder: string): Store {
       await syncFolders(root, key).catch(fail);
       return size;
     },
-    list,
     async *folders(key) {
-      for (const entry of await entriesOf(key)) if (entry.isDirectory()) yield entry.name;
+      const entries = await readdir(fileOf(key), { withFileTypes: true }).catch((error: unknown) => {
+        if (isMissing(error)) return [];
+        throw readFault(error, key);
+      });
+      for (const entry of entries) if (entry.isDirectory()) yield entry.name;
     },
     async remove(key) {
       await rm(fileOf(key), { recursive: key.endsWith('/'), force: true, maxRetries: 3 }).catch((error: unknown) => {
         if (!isMissing(error)) throw writeFault(error, key);
       });
     },
-    sink: (key) => fileSink(fileOf(key), { name: key }),
   };
   return store;
 }

@@ -8,14 +8,14 @@ const PASSING_FAULTS = ['RequestTimeout', 'ExpiredToken', 'TokenRefreshRequired'
 
 let client: S3Client | undefined;
 
-/** Credentials, region and endpoint come from the usual AWS variables and files. */
+/** Credentials come from wherever the SDK finds them; region and endpoint from its variables, unless they are empty. */
 function s3Client(): S3Client {
   const { env } = process;
   // The SDK's version is pinned, so its notice about later releases is only noise in a JSON log.
   env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const ownEndpoint = Boolean(env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL);
+  const ownEndpoint = [env.AWS_ENDPOINT_URL_S3, env.AWS_ENDPOINT_URL].some(Boolean);
   client ??= new S3Client({
-    region: env.AWS_REGION ?? env.AWS_DEFAULT_REGION ?? 'us-east-1',
+    region: [env.AWS_REGION, env.AWS_DEFAULT_REGION].find(Boolean) ?? 'us-east-1',
     followRegionRedirects: true,
     forcePathStyle: env.CUEPACK_S3_PATH_STYLE ? env.CUEPACK_S3_PATH_STYLE === 'true' : ownEndpoint,
     // Several compatible servers store the SDK's trailing checksums as part of the object.
@@ -32,6 +32,13 @@ export const s3Status = (error: unknown): number | undefined =>
     ? error.cause.$metadata.httpStatusCode
     : undefined;
 
+function reasonOf({ name, message }: Error, status: number | undefined): string {
+  if (name === 'Error') return redactText(message);
+  // The answer to HEAD has no body to name the fault.
+  if (status === undefined || message !== 'UnknownError') return `${name}: ${redactText(message)}`;
+  return `S3 answered ${status}${status === 400 || status === 403 ? '; check the credentials, their rights and the region' : ''}`;
+}
+
 /** Runs one exchange with S3, and turns its failure into an error that names the object. The SDK retries blips. */
 export async function callS3<T>(
   verb: 'read' | 'write',
@@ -44,9 +51,9 @@ export async function callS3<T>(
     if (cause instanceof CuepackError || !(cause instanceof Error)) throw cause;
     const input = `s3://${bucket}/${key}`;
     const status = cause instanceof S3ServiceException ? (cause.$metadata.httpStatusCode ?? 500) : undefined;
-    const message = `cannot ${verb} it: ${cause.name}: ${redactText(cause.message)}`;
+    const message = `cannot ${verb} it: ${reasonOf(cause, status)}`;
     if (status === 404 && verb === 'read') {
-      const what = cause.name === 'NoSuchBucket' ? 'bucket' : 'object';
+      const what = { NoSuchBucket: 'bucket', NoSuchKey: 'object' }[cause.name] ?? 'object or bucket';
       throw new CuepackError('source-not-found', `there is no such ${what}`, { input, cause });
     }
     if (

@@ -9,6 +9,7 @@ import { putS3, stageS3 } from './upload.js';
 const WRITES_AT_ONCE = 32;
 const BYTES_AT_ONCE = 32 * 2 ** 20;
 const UPDATE_ATTEMPTS = 20;
+const NOT_IMPLEMENTED = 501;
 
 /** Writes below a prefix that is empty or ends in `/`. */
 export function s3Sink(folder: S3Location): OutputSink {
@@ -54,6 +55,8 @@ export function s3Sink(folder: S3Location): OutputSink {
           await putS3(at(key), data, current ? { IfMatch: current.etag } : { IfNoneMatch: '*' });
           return;
         } catch (error) {
+          // This server has no conditional writes and says so, where others ignore the condition.
+          if (s3Status(error) === NOT_IMPLEMENTED) return putS3(at(key), data);
           if (attempt === UPDATE_ATTEMPTS || ![409, 412].includes(s3Status(error) ?? 0)) throw error;
           await sleep(Math.random() * 50 * attempt);
         }

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import {
   DeleteObjectCommand,
   DeleteObjectsCommand,
@@ -9,7 +10,6 @@ import { asFolder, checkKey } from '../keys.js';
 import { s3Url, type S3Location } from '../location.js';
 import { s3Bytes } from './bytes.js';
 import { callS3, s3Object } from './client.js';
-import { s3Sink } from './sink.js';
 import { stageS3 } from './upload.js';
 import { writeStaged } from '../staged-file.js';
 import type { Store } from '../store.js';
@@ -23,13 +23,6 @@ export function s3Store(root: S3Location): Store {
     url: s3Url(at('')),
     open: async (key) => storedSource(store, key, await s3Bytes(at(key))),
     put: async (key, data) => writeStaged(stageS3(at(key)), data),
-    async *list(folder) {
-      for await (const page of pages(at(asFolder(folder)))) {
-        for (const { Key = '', Size = 0, LastModified = new Date() } of page.Contents ?? []) {
-          yield { key: Key.slice(prefix.length), size: Size, modified: LastModified };
-        }
-      }
-    },
     async *folders(folder) {
       const parent = at(asFolder(folder));
       for await (const page of pages(parent, '/')) {
@@ -41,7 +34,6 @@ export function s3Store(root: S3Location): Store {
       if (key.endsWith('/')) await removeFolder(location);
       else await callS3('write', location, (s3) => s3.send(new DeleteObjectCommand(s3Object(location))));
     },
-    sink: (folder) => s3Sink(at(asFolder(folder))),
   };
   return store;
 }
@@ -56,13 +48,25 @@ async function* pages(folder: S3Location, Delimiter?: string): AsyncGenerator<Li
   } while (ContinuationToken !== undefined);
 }
 
+/** The SDK sends a CRC-32 of this request's body. Servers such as MinIO before 2025 insist on its MD5. */
+function deletion(Bucket: string, objects: readonly { Key?: string }[]): DeleteObjectsCommand {
+  const Delete = { Objects: objects.map(({ Key }) => ({ Key })), Quiet: true };
+  const command = new DeleteObjectsCommand({ Bucket, Delete });
+  command.middlewareStack.add(
+    (next) => (call) => {
+      const { headers, body } = call.request as { headers: Record<string, string>; body: string };
+      headers['content-md5'] = createHash('md5').update(body).digest('base64');
+      return next(call);
+    },
+    { step: 'build' },
+  );
+  return command;
+}
+
 async function removeFolder(folder: S3Location): Promise<void> {
   for await (const { Contents = [] } of pages(folder)) {
     if (Contents.length === 0) continue;
-    const Delete = { Objects: Contents.map(({ Key }) => ({ Key })), Quiet: true };
-    const { Errors = [] } = await callS3('write', folder, (s3) =>
-      s3.send(new DeleteObjectsCommand({ Bucket: folder.bucket, Delete })),
-    );
+    const { Errors = [] } = await callS3('write', folder, (s3) => s3.send(deletion(folder.bucket, Contents)));
     const [failed] = Errors;
     if (!failed) continue;
     const input = `s3://${folder.bucket}/${failed.Key ?? ''}`;
