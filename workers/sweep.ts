@@ -10,6 +10,7 @@ import type { Store } from '../src/storage/store.js';
 /** Listing every job's folder is slow and, on S3, billed, so only one sweep in this many does it. */
 const SWEEPS_PER_ORPHAN_SEARCH = 60;
 const AT_ONCE = 16;
+const LOOKS_FOR_TICKETS = 5;
 
 async function forEachOf<T>(items: AsyncIterable<T>, stop: AbortSignal, work: (item: T) => Promise<void>) {
   const batch: T[] = [];
@@ -64,12 +65,17 @@ function removeOrphans({ board, backend, store, stopping }: Service): Promise<vo
 
 /** An API process that dies between storing a record and queueing its ticket leaves a job that nobody would run. */
 async function restoreTickets({ board, stopping }: Service): Promise<void> {
-  const [queued, running, tickets] = await Promise.all([
-    board.count('queued'),
-    board.count('running'),
-    board.countTickets('jobs'),
-  ]);
-  if (queued + running > tickets) await forEachOf(board.each(UNFINISHED), stopping, (record) => board.enqueue(record));
+  // Every submit lacks its ticket for a moment. Only a lack that lasts is worth going through the whole queue for.
+  for (let look = 0; look < LOOKS_FOR_TICKETS; look++) {
+    const [queued, running, tickets] = await Promise.all([
+      board.count('queued'),
+      board.count('running'),
+      board.countTickets('jobs'),
+    ]);
+    if (queued + running <= tickets) return;
+    await sleep(Math.random() * 40);
+  }
+  await forEachOf(board.each(UNFINISHED), stopping, (record) => board.enqueue(record));
 }
 
 const CHORES = [

@@ -3,13 +3,12 @@ import type { Multipart, MultipartFile } from '@fastify/multipart';
 import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { CuepackError } from '../model/diagnostics.js';
-import { LIMITS } from '../model/limits.js';
 import { type Job, parseJob, parseWith } from '../packaging/job.js';
 import { newId } from '../queue/ids.js';
 import { sourcesOf, withSources } from '../queue/job-record.js';
 import type { Service } from '../queue/service.js';
 import { saveUpload, uploadName } from '../queue/uploads.js';
-import { brokenBody, jobTooLarge, limited, parseJobText, readJobJson, uploadTooLarge } from './request-body.js';
+import { brokenBody, limited, readJobJson, uploadTooLarge } from './request-body.js';
 
 export interface SentFile {
   readonly name: string;
@@ -25,14 +24,20 @@ const PICTURE = /\.(?:png|jpe?g|gif)$/i;
 const [SDP, CAPTURE] = [/\.sdp$/i, /\.(?:pcap|pcapng|cap)$/i];
 
 /**
- * A packet capture and the SDP of the same stem are one input: the one that the job names, or else the capture.
- * So are a list of timed graphics and its scenes.
+ * Tells the files that are part of another's input. A packet capture and the SDP of the same stem are one input: the
+ * one that the job names, or else the capture. So are a list of timed graphics and its scenes.
  */
-function isPartOf(name: string, other: SentFile, named: ReadonlySet<string>): boolean {
-  const pairs = (own: RegExp, others: RegExp): boolean =>
-    own.test(name) && others.test(other.name) && name.replace(own, '') === other.name.replace(others, '');
-  if (/\.svgz?$/i.test(name)) return /\.json$/i.test(other.name);
-  return (pairs(SDP, CAPTURE) && other.part !== 'related') || (pairs(CAPTURE, SDP) && named.has(other.name));
+function partsOfOthers(files: readonly SentFile[], named: ReadonlySet<string>): (name: string) => boolean {
+  const stems = (kind: RegExp, counts: (file: SentFile) => boolean): Set<string> =>
+    new Set(files.filter((file) => kind.test(file.name) && counts(file)).map(({ name }) => name.replace(kind, '')));
+  const captures = stems(CAPTURE, ({ part }) => part !== 'related');
+  const namedSdps = stems(SDP, ({ name }) => named.has(name));
+  const hasList = files.some(({ name }) => /\.json$/i.test(name));
+  return (name) => {
+    if (SDP.test(name)) return captures.has(name.replace(SDP, ''));
+    if (CAPTURE.test(name)) return namedSdps.has(name.replace(CAPTURE, ''));
+    return hasList && /\.svgz?$/i.test(name);
+  };
 }
 
 /** Stands for a source that is still to be filled in. No file has this name. */
@@ -56,8 +61,9 @@ export function assembleJob(draft: unknown, files: readonly SentFile[]): Job {
   const named = new Set(sourcesOf(parseJob({ ...rest, inputs: open.length > 0 ? open : [{ source: OPEN }] })));
   const byName = new Map(files.toReversed().map(({ name, source }) => [name, source]));
   const isNamed = ({ name, source }: SentFile): boolean => named.has(name) && byName.get(name) === source;
+  const isPartOfOther = partsOfOthers(files, named);
   const isCompanion = ({ name, part }: SentFile): boolean =>
-    part === 'related' || part === 'media' || PICTURE.test(name) || files.some((other) => isPartOf(name, other, named));
+    part === 'related' || part === 'media' || PICTURE.test(name) || isPartOfOther(name);
   const spare = files.filter((file) => !isNamed(file) && !isCompanion(file)).map(({ source }) => source);
   const filled = inputs.map((input) => ({ ...input, source: input.source ?? spare.shift() }));
   if (filled.length + spare.length === 0) {
@@ -77,20 +83,18 @@ export function assembleJob(draft: unknown, files: readonly SentFile[]): Job {
 /** Browsers and curl write a quotation mark in a file name as %22, as the HTML standard's form encoding says. */
 const unescaped = (name: string): string => name.replaceAll('%22', '"');
 
+/** The job is taken as a stream too, so that its bytes are judged as those of a JSON request are. */
+const isPartAFile = (part?: string, type?: string, filename?: string): boolean =>
+  part === 'job' || type === 'application/octet-stream' || filename !== undefined;
+
 async function* partsOf(request: FastifyRequest): AsyncGenerator<Multipart> {
   // Sizes are counted while the parts are stored, so that a file that is too large never appears cut short.
-  const limits = { fileSize: Infinity, fieldSize: LIMITS.jobJsonBytes, fields: 2, parts: 10_000 };
+  const limits = { fileSize: Infinity, parts: 10_000 };
   try {
-    yield* request.parts({ limits });
+    yield* request.parts({ limits, isPartAFile });
   } catch (cause) {
     throw brokenBody(cause);
   }
-}
-
-async function jobPart(part: Multipart): Promise<unknown> {
-  if (part.type === 'file') return readJobJson(part.file);
-  if (part.valueTruncated) throw jobTooLarge();
-  return typeof part.value === 'string' ? parseJobText(part.value) : part.value;
 }
 
 /** Stores a multipart request's files, adding the id of each upload that it makes to `uploads`. */
@@ -122,8 +126,8 @@ export async function readMultipartJob(
 
   let draft: unknown;
   for await (const part of partsOf(request)) {
-    if (part.fieldname === 'job' && draft === undefined) draft = await jobPart(part);
-    else if (part.fieldname !== 'job' && part.type === 'file') await keep(part);
+    if (part.type === 'file' && part.fieldname !== 'job') await keep(part);
+    else if (part.type === 'file' && draft === undefined) draft = await readJobJson(part.file);
     else {
       const name = JSON.stringify(part.fieldname);
       const remedy = 'send files (curl -F file=@film.srt, with the @), and options in one JSON part named "job"';

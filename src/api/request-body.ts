@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
@@ -5,7 +6,7 @@ import { LIMITS } from '../model/limits.js';
 export const uploadTooLarge = (limit: number): CuepackError =>
   new CuepackError('limit-upload-size', `the upload is larger than the limit of ${limit} bytes`);
 
-export const jobTooLarge = (): CuepackError =>
+const jobTooLarge = (): CuepackError =>
   new CuepackError('limit-job-size', `a job's JSON may have at most ${LIMITS.jobJsonBytes / 2 ** 20} MiB`);
 
 export function brokenBody(cause: unknown): CuepackError {
@@ -27,7 +28,7 @@ export async function* limited(body: Readable, limit: number, tooLarge: () => Cu
   if (size > limit) throw tooLarge();
 }
 
-export function parseJobText(text: string): unknown {
+function parseJobText(text: string): unknown {
   try {
     return JSON.parse(text.replace(/^\uFEFF/, ''));
   } catch (error) {
@@ -41,5 +42,9 @@ export function parseJobText(text: string): unknown {
 export async function readJobJson(body: Readable): Promise<unknown> {
   const chunks: Buffer[] = [];
   for await (const chunk of limited(body, LIMITS.jobJsonBytes, jobTooLarge)) chunks.push(chunk);
-  return parseJobText(Buffer.concat(chunks).toString());
+  const bytes = Buffer.concat(chunks);
+  const job = parseJobText(bytes.toString());
+  // Otherwise a label in Latin-1 would reach the manifest with its letters replaced.
+  if (!isUtf8(bytes)) throw new CuepackError('job-invalid', "the job's JSON must be encoded in UTF-8");
+  return job;
 }

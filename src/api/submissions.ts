@@ -2,23 +2,20 @@ import { Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { CuepackError } from '../model/diagnostics.js';
 import { type Job, parseJob } from '../packaging/job.js';
-import { newId, timeOf } from '../queue/ids.js';
-import type { Submission } from '../queue/job-board.js';
-import { type JobRecord, sourcesOf, withSources } from '../queue/job-record.js';
+import { timeOf } from '../queue/ids.js';
+import type { Submission, Submitted } from '../queue/job-board.js';
+import { sourcesOf } from '../queue/job-record.js';
 import { Service } from '../queue/service.js';
 import { openUpload, uploadFolder, uploadIdOf, uploadNotFound } from '../queue/uploads.js';
 import { asFolder } from '../storage/keys.js';
 import { parseLocation } from '../storage/location.js';
 import { checkLocation } from '../storage/policy.js';
 import { fingerprint, idempotencyKey } from './idempotency.js';
+import { checkMetadata } from './metadata.js';
 import { readMultipartJob } from './multipart-job.js';
 import { readJobJson } from './request-body.js';
 
-export interface Submitted {
-  readonly record: JobRecord;
-  /** An earlier request with the same Idempotency-Key made the job. */
-  readonly replayed: boolean;
-}
+const REMEMBERED_UPLOADS = 10_000;
 
 /** A bare name means a file of the same request, and those have become uploads by now. */
 function notSent(name: string): CuepackError {
@@ -29,75 +26,64 @@ function notSent(name: string): CuepackError {
 /** Turns a request into a stored and queued job. */
 @Injectable()
 export class Submissions {
-  /** Admitted but perhaps not yet in the queue's count. */
-  private arriving = 0;
+  /** Oldest first. These need no look-up, which on S3 would take longer than all the rest of a submit. */
+  private readonly recentUploads = new Set<string>();
 
   constructor(private readonly service: Service) {}
 
+  /** For an upload that belongs to no job, and so stays until it expires. */
+  rememberUpload(source: string): void {
+    this.recentUploads.add(source);
+    const [oldest = ''] = this.recentUploads;
+    if (this.recentUploads.size > REMEMBERED_UPLOADS) this.recentUploads.delete(oldest);
+  }
+
   async accept(request: FastifyRequest): Promise<Submitted> {
+    const { deadline, settings, store } = this.service;
     const key = idempotencyKey(request.headers['idempotency-key']);
+    const [option] = Object.keys(request.query as object);
+    if (option !== undefined) {
+      throw new CuepackError('request-invalid', `${option}: a job's options go in its JSON, not in the URL's query`);
+    }
+    // Before any file is stored for a job that could not be queued.
+    deadline.check();
     const ownUploads: string[] = [];
     let inUse = false;
     try {
       const { job, files } = request.isMultipart()
         ? await readMultipartJob(request, this.service, ownUploads)
         : { job: parseJob(await readJobJson(request.raw)), files: [] };
+      checkMetadata(job.metadata);
       this.checkAccess(job);
-      // A repeated request stores its files anew, so they count by name and content.
-      const contents = new Map(files.map(({ source, name, digest }) => [source, `${name} ${digest}`]));
-      const print = fingerprint([withSources(job, (source) => contents.get(source) ?? source), [...contents.values()]]);
-      const submitted = await this.submitOnce({ request: job, requestId: request.id, ownUploads }, key, print);
-      inUse = submitted.record.ownUploads[0] === ownUploads[0];
+      const milliseconds = settings.retentionSeconds * 1000;
+      const idempotency = key === undefined ? undefined : { key, print: fingerprint(job, files), milliseconds };
+      const submitted = await this.submit({ request: job, requestId: request.id, ownUploads, idempotency });
+      inUse = !submitted.replayed;
       return submitted;
     } catch (error) {
       // A queue that did not answer may yet take the job.
       inUse = error instanceof CuepackError && error.code === 'queue-unavailable';
       throw error;
     } finally {
-      if (!inUse) await Promise.allSettled(ownUploads.map((id) => this.service.store.remove(uploadFolder(id))));
+      if (!inUse) await Promise.allSettled(ownUploads.map((id) => store.remove(uploadFolder(id))));
     }
   }
 
-  /** The first request to claim a key chooses the job's id. Any request with that key may then store the job. */
-  private async submitOnce(submission: Submission, key: string | undefined, print: string): Promise<Submitted> {
-    if (key === undefined) return { record: await this.admit(submission), replayed: false };
-    const { backend, settings } = this.service;
-    const mine = `${newId()} ${print}`;
-    const claim = await this.service.ask(() => backend.ledger.claim(key, mine, settings.retentionSeconds * 1000));
-    const [id = '', firstPrint] = claim.split(' ');
-    if (firstPrint !== print) {
-      throw new CuepackError('idempotency-conflict', 'this Idempotency-Key has been used for another request');
-    }
-    const keyed = { ...submission, id, idempotency: { key, claim } };
-    const exists = claim !== mine && (await this.service.ask((board) => board.find(id))) !== undefined;
-    if (exists) return { record: await this.service.ask((board) => board.submit(keyed)), replayed: true };
-    try {
-      return { record: await this.admit(keyed), replayed: claim !== mine };
-    } catch (error) {
-      // A request that can never be accepted leaves its key free for the corrected one. After a 429 or a 503 the claim
-      // stays, since a twin of this request may be storing the job.
-      if (error instanceof CuepackError && error.code === 'source-not-found') {
-        await this.service.ask(() => backend.ledger.release(key, mine));
-      }
-      throw error;
-    }
-  }
-
-  private async admit(submission: Submission): Promise<JobRecord> {
+  private async submit(submission: Submission): Promise<Submitted> {
     const { settings, metrics, log } = this.service;
-    await this.checkUploads(submission);
-    const ahead = this.arriving++;
-    try {
-      const record = await this.service.ask(async (board) => {
-        if ((await board.count('queued')) + ahead < settings.maxQueued) return board.submit(submission);
-        throw new CuepackError('queue-full', `${settings.maxQueued} jobs are waiting, which is the limit`);
-      });
-      metrics.submitted.inc();
-      log.info({ jobId: record.id, requestId: submission.requestId }, 'job queued');
-      return record;
-    } finally {
-      this.arriving--;
+    const fault = await this.checkUploads(submission).catch((error: unknown) => ({ error }));
+    if (fault && !submission.idempotency) throw fault.error;
+    // A repeated request is answered with its job even if its uploads have gone, but there is no room for a new one.
+    const submitted = await this.service.ask((board) => board.submit(submission, fault ? 0 : settings.maxQueued));
+    if (!submitted) {
+      if (fault) throw fault.error;
+      throw new CuepackError('queue-full', `${settings.maxQueued} jobs are waiting, which is the limit`);
     }
+    if (!submitted.replayed) {
+      metrics.submitted.inc();
+      log.info({ jobId: submitted.record.id, requestId: submission.requestId }, 'job queued');
+    }
+    return submitted;
   }
 
   /** Workers check again, on every redirect and link; this only spares the client a job that cannot succeed. */
@@ -116,13 +102,13 @@ export class Submissions {
     checkLocation(place.kind === 's3' ? { ...place, key: asFolder(place.key) } : place, policy);
   }
 
-  private async checkUploads({ request, ownUploads = [] }: Submission): Promise<void> {
+  private async checkUploads({ request, ownUploads = [] }: Submission): Promise<undefined> {
     const { store, settings } = this.service;
     const checks = [...new Set(sourcesOf(request))].map(async (location) => {
       const id = uploadIdOf(location);
       if (id === undefined || ownUploads.includes(id)) return;
       if (timeOf(id) + settings.uploadRetentionSeconds * 1000 < Date.now()) throw uploadNotFound(location);
-      await openUpload(store, location);
+      if (!this.recentUploads.has(location)) await openUpload(store, location);
     });
     await Promise.all(checks);
   }

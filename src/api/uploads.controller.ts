@@ -6,11 +6,15 @@ import { Service } from '../queue/service.js';
 import { saveUpload, uploadName } from '../queue/uploads.js';
 import { limited, uploadTooLarge } from './request-body.js';
 import { Answers, BINARY, Keyed, Problems, type Shape, uploadQuery } from './schemas.js';
+import { Submissions } from './submissions.js';
 
 @Keyed('uploads')
 @Controller('v1/uploads')
 export class UploadsController {
-  constructor(private readonly service: Service) {}
+  constructor(
+    private readonly service: Service,
+    private readonly submissions: Submissions,
+  ) {}
 
   @Post()
   @ApiOperation({ summary: 'Store a file, sent as the raw body with any content type' })
@@ -28,6 +32,7 @@ export class UploadsController {
     const id = newId();
     const body = limited(request.raw, settings.maxUploadBytes, tooLarge);
     const upload = await saveUpload(store, id, uploadName(query.name), body);
+    this.submissions.rememberUpload(upload.source);
     return { ...upload, expiresAt: new Date(timeOf(id) + settings.uploadRetentionSeconds * 1000).toISOString() };
   }
 }

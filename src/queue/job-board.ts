@@ -5,7 +5,7 @@ import type { Job } from '../packaging/job.js';
 import type { Backend, TicketQueue } from './backend.js';
 import { ID_PATTERN, newId } from './ids.js';
 import { DEFAULT_PRIORITY, hasEnded, type JobRecord, parseRecord, type Status } from './job-record.js';
-import type { LedgerRow } from './ledger.js';
+import type { Claim, LedgerRow } from './ledger.js';
 import type { Log } from './log.js';
 
 export const QUEUES = { jobs: 'jobs', webhooks: 'webhooks' } as const;
@@ -20,11 +20,17 @@ const TICKET = {
 };
 
 export interface Submission {
-  readonly id?: string;
   readonly request: Job;
   readonly requestId: string;
   readonly ownUploads?: string[];
-  readonly idempotency?: JobRecord['idempotency'];
+  /** For `milliseconds`, submissions with this key give one job. They must have the same `print`. */
+  readonly idempotency?: { readonly key: string; readonly print: string; readonly milliseconds: number };
+}
+
+export interface Submitted {
+  readonly record: JobRecord;
+  /** An earlier submission with the same key made the job. */
+  readonly replayed: boolean;
 }
 
 export interface JobPage {
@@ -35,6 +41,24 @@ export interface JobPage {
 
 /** Gives the record as it is to be, or undefined to leave it. It runs again if another process wrote first. */
 export type Change = (record: JobRecord) => JobRecord | undefined;
+
+function newRecord(id: string, { request, requestId, ownUploads = [] }: Submission, claim?: Claim): JobRecord {
+  return {
+    version: 1,
+    id,
+    status: 'queued',
+    request,
+    requestId,
+    ownUploads,
+    idempotency: claim && { key: claim.key, claim: claim.holder },
+    secret: randomBytes(24).toString('base64url'),
+    createdAt: Date.now(),
+    progress: 0,
+    attempts: 0,
+    handedBack: 0,
+    webhook: request.webhook && { status: 'pending', attempts: 0 },
+  };
+}
 
 /** The jobs of one installation: their records, and the BullMQ tickets that bring each to a worker. */
 export class JobBoard {
@@ -55,25 +79,31 @@ export class JobBoard {
     this.webhooks = open(QUEUES.webhooks);
   }
 
-  /** Stores and queues a job. If one with this id exists, that one is given, and queued if it had not been. */
-  async submit({ id = newId(), ownUploads = [], ...submission }: Submission): Promise<JobRecord> {
-    const fresh: JobRecord = {
-      version: 1,
-      id,
-      status: 'queued',
-      ...submission,
-      ownUploads,
-      secret: randomBytes(24).toString('base64url'),
-      createdAt: Date.now(),
-      progress: 0,
-      attempts: 0,
-      handedBack: 0,
-      webhook: submission.request.webhook && { status: 'pending', attempts: 0 },
-    };
-    const isNew = await this.backend.ledger.swap(id, undefined, { status: 'queued', body: JSON.stringify(fresh) });
-    const record = isNew ? fresh : await this.require(id);
-    if (!hasEnded(record)) await this.enqueue(record);
-    return record;
+  /** Stores and queues a job, or gives the one that its key has made. Undefined if `mostQueued` jobs wait already. */
+  async submit(submission: Submission, mostQueued: number): Promise<Submitted | undefined> {
+    const { ledger } = this.backend;
+    const { idempotency } = submission;
+    const id = newId();
+    const claim = idempotency && { ...idempotency, holder: `${id} ${idempotency.print}` };
+    const fresh = newRecord(id, submission, claim);
+    const admission = await ledger.admit({ id, body: JSON.stringify(fresh) }, mostQueued, claim);
+    if (admission === 'full') return undefined;
+    if (admission === 'stored') {
+      await this.enqueue(fresh);
+      return { record: fresh, replayed: false };
+    }
+    const [firstId = '', print] = admission.holder.split(' ');
+    if (print !== claim?.print || !claim) {
+      throw new CuepackError('idempotency-conflict', 'this Idempotency-Key has been used for another request');
+    }
+    const record = await this.find(firstId);
+    if (!record) {
+      await ledger.release(claim.key, admission.holder);
+      return this.submit(submission, mostQueued);
+    }
+    // The process that stored the job may have died before it queued it.
+    if (record.status === 'queued') await this.enqueue(record);
+    return { record, replayed: true };
   }
 
   /** BullMQ ignores a ticket whose id it holds already. It takes lower priorities first. */

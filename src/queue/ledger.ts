@@ -12,6 +12,11 @@ export interface LedgerEntry {
  */
 export interface Ledger {
   read(id: string): Promise<string | undefined>;
+  /**
+   * Stores a new queued record and takes its claim, both or neither. It is neither if another holds the claim, or if
+   * `mostQueued` jobs wait.
+   */
+  admit(row: LedgerRow, mostQueued: number, claim?: Claim): Promise<Admission>;
   /** Replaces, creates or removes a record if its body is `expected`. True if the record now is `next`. */
   swap(id: string, expected: string | undefined, next: LedgerEntry | undefined): Promise<boolean>;
   /** Bodies by falling id, from just below `before`. */
@@ -21,6 +26,14 @@ export interface Ledger {
   claim(key: string, holder: string, milliseconds: number): Promise<string>;
   release(key: string, holder: string): Promise<void>;
 }
+
+export interface Claim {
+  readonly key: string;
+  readonly holder: string;
+  readonly milliseconds: number;
+}
+
+export type Admission = 'stored' | 'full' | { readonly holder: string };
 
 export interface LedgerRow {
   readonly id: string;

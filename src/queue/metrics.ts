@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { type Backend, promptly } from './backend.js';
+import type { Deadline } from './deadline.js';
 import type { JobBoard } from './job-board.js';
 import { ENDED } from './job-record.js';
 
@@ -9,7 +9,7 @@ const REQUEST_SECONDS = [0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10];
 export type Metrics = ReturnType<typeof createMetrics>;
 
 /** Counters and histograms are this process's own. Gauges describe the whole installation. */
-export function createMetrics(backend: Backend, board: JobBoard) {
+export function createMetrics(deadline: Deadline, board: JobBoard) {
   const registry = new Registry();
   const registers = [registry];
   collectDefaultMetrics({ register: registry });
@@ -21,7 +21,7 @@ export function createMetrics(backend: Backend, board: JobBoard) {
       registers,
       async collect() {
         try {
-          this.set(await promptly(backend, measure));
+          this.set(await deadline.run(measure));
         } catch {
           // No sample is better than a false zero, on which an autoscaler would act.
           this.remove();
@@ -33,20 +33,26 @@ export function createMetrics(backend: Backend, board: JobBoard) {
   gauge('cuepack_jobs_running', 'Jobs that workers are running', () => board.count('running'));
   gauge('cuepack_webhooks_pending', 'Webhooks still to be delivered', () => board.countTickets('webhooks'));
 
-  const counter = (name: string, help: string, labelNames: string[] = []): Counter =>
-    new Counter({ name, help, labelNames, registers });
+  /** Each outcome starts at 0, since Prometheus sees no increase in a series's first sample. */
+  function counter(name: string, help: string, outcomes: readonly string[] = []): Counter {
+    const made = new Counter({ name, help, labelNames: outcomes.length > 0 ? ['outcome'] : [], registers });
+    for (const outcome of outcomes) made.inc({ outcome }, 0);
+    return made;
+  }
   const histogram = (name: string, help: string, buckets: number[], labelNames: string[] = []): Histogram =>
     new Histogram({ name, help, buckets, labelNames, registers });
 
-  const outcomes = counter('cuepack_jobs_total', 'Jobs that ended', ['outcome']);
-  for (const outcome of ENDED) outcomes.inc({ outcome }, 0);
   return {
     registry,
-    outcomes,
+    outcomes: counter('cuepack_jobs_total', 'Jobs that ended', ENDED),
     submitted: counter('cuepack_jobs_submitted_total', 'Jobs accepted'),
     retries: counter('cuepack_job_retries_total', 'Attempts that failed and will be repeated'),
     violations: counter('cuepack_htd_violations_total', 'HTD violations in the reports of ended jobs'),
-    webhooks: counter('cuepack_webhook_attempts_total', 'Calls to webhook receivers', ['outcome']),
+    webhooks: counter('cuepack_webhook_attempts_total', 'Calls to webhook receivers', [
+      'delivered',
+      'retried',
+      'failed',
+    ]),
     waitSeconds: histogram('cuepack_job_wait_seconds', 'From submission to the first attempt', JOB_SECONDS),
     runSeconds: histogram('cuepack_job_run_seconds', 'The length of an attempt', JOB_SECONDS),
     requestSeconds: histogram('cuepack_http_request_seconds', 'The time to answer a request', REQUEST_SECONDS, [

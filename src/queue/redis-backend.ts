@@ -84,7 +84,11 @@ async function reportRisks(client: Redis | Cluster, log: Log): Promise<void> {
 export async function openRedisBackend(settings: RedisSettings, log: Log): Promise<Backend> {
   const client = await connect(settings);
   const report = recurringFault(log, 'Redis cannot be reached');
-  client.on('error', report);
+  client.on('error', (error: Error & { command?: { name: string } }) => {
+    report(error);
+    // The client would carry on in database 0, which may be another installation's.
+    if (error.command?.name === 'select') client.disconnect(true);
+  });
   client.on('ready', () => {
     log.info({ mode: settings.address.mode }, 'connected to Redis');
     reportRisks(client, log).catch(report);

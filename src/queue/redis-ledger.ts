@@ -16,6 +16,19 @@ for i = 2, #KEYS do
 end
 return 1`;
 
+// KEYS: the record, the index of all jobs, that of queued jobs, the claim if any. ARGV: id, body, most queued, holder,
+// milliseconds.
+const ADMIT = `
+if redis.call('EXISTS', KEYS[1]) == 1 then return 1 end
+local holder = KEYS[4] and redis.call('GET', KEYS[4])
+if holder then return holder end
+if redis.call('ZCARD', KEYS[3]) >= tonumber(ARGV[3]) then return 0 end
+redis.call('SET', KEYS[1], ARGV[2])
+redis.call('ZADD', KEYS[2], 0, ARGV[1])
+redis.call('ZADD', KEYS[3], 0, ARGV[1])
+if KEYS[4] then redis.call('SET', KEYS[4], ARGV[4], 'PX', ARGV[5]) end
+return 1`;
+
 // One script, so that a page shows one instant. The records share the index's hash tag, and so its cluster slot.
 const PAGE = `
 local rows = {}
@@ -41,6 +54,13 @@ export function redisLedger(client: Redis | Cluster, prefix: string): Ledger {
   const indexes = [indexKey(), ...STATUSES.map((status) => indexKey(status))];
   return {
     read: async (id) => (await client.get(recordKey(id))) ?? undefined,
+    async admit({ id, body }, mostQueued, claim) {
+      const keys = [recordKey(id), indexKey(), indexKey('queued'), ...(claim ? [claimKey(claim.key)] : [])];
+      const terms = claim ? [claim.holder, Math.ceil(claim.milliseconds)] : [];
+      const answer = await client.eval(ADMIT, keys.length, ...keys, id, body, mostQueued, ...terms);
+      if (typeof answer === 'string') return { holder: answer };
+      return answer === 1 ? 'stored' : 'full';
+    },
     async swap(id, expected, next) {
       const keys = [recordKey(id), ...indexes];
       const position = keys.indexOf(indexKey(next?.status)) + 1;

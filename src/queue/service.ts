@@ -1,6 +1,7 @@
 import { openStore } from '../storage/open-store.js';
 import type { Store } from '../storage/store.js';
-import { type Backend, promptly } from './backend.js';
+import type { Backend } from './backend.js';
+import { Deadline } from './deadline.js';
 import { JobBoard } from './job-board.js';
 import { jobFolder } from './job-files.js';
 import type { JobRecord } from './job-record.js';
@@ -12,6 +13,7 @@ import { uploadFolder } from './uploads.js';
 /** What the API and the workers of one process share. */
 export class Service {
   readonly board: JobBoard;
+  readonly deadline: Deadline;
   readonly metrics: Metrics;
   private readonly stopper = new AbortController();
   /** Aborted once the process has been told to stop. */
@@ -24,7 +26,8 @@ export class Service {
     readonly store: Store,
   ) {
     this.board = new JobBoard(backend, log);
-    this.metrics = createMetrics(backend, this.board);
+    this.deadline = new Deadline(backend);
+    this.metrics = createMetrics(this.deadline, this.board);
   }
 
   static async open(settings: Settings): Promise<Service> {
@@ -39,7 +42,7 @@ export class Service {
 
   /** Runs `work` on the board, or fails with `queue-unavailable` within two seconds. */
   ask<T>(work: (board: JobBoard) => Promise<T>): Promise<T> {
-    return promptly(this.backend, () => work(this.board));
+    return this.deadline.run(() => work(this.board));
   }
 
   async isReady(): Promise<boolean> {

@@ -24,6 +24,12 @@ const list = (separator: string | RegExp = ',') =>
         .filter((item) => item !== ''),
     );
 
+/** An entry that could never match would refuse every job that it was meant to allow. */
+const listOf = (entry: RegExp, message: string) =>
+  list().refine((entries) => entries.every((each) => entry.test(each)), message);
+
+const HOST_ENTRY = /^(?:\*|(?:(?:\*\.)?[\w-]+(?:\.[\w-]+)*|\[[\da-f:]+\])(?::\d+)?)$/i;
+const BUCKET_ENTRY = /^(?:s3:\/\/)?[\w.-]+(?:\/[^*]*)?$/;
 const WEBHOOK_SECRET = /^whsec_[A-Za-z0-9+/]{32,}={0,2}$/;
 
 const variables = z.object({
@@ -54,8 +60,11 @@ const variables = z.object({
   CUEPACK_PUBLIC_URL: z.url({ protocol: /^https?$/ }).optional(),
   CUEPACK_API_KEYS: list(),
   CUEPACK_ALLOW_ANONYMOUS: z.stringbool().default(false),
-  CUEPACK_ALLOWED_HOSTS: list(),
-  CUEPACK_ALLOWED_BUCKETS: list(),
+  CUEPACK_ALLOWED_HOSTS: listOf(
+    HOST_ENTRY,
+    'each must be NAME, NAME:PORT, *.DOMAIN, [IPV6] or *, with no scheme or path',
+  ),
+  CUEPACK_ALLOWED_BUCKETS: listOf(BUCKET_ENTRY, 'each must be BUCKET or BUCKET/PREFIX/, with no *'),
   CUEPACK_FILE_ROOTS: list(new RegExp(`[,${path.delimiter}]`)),
   CUEPACK_MAX_UPLOAD_BYTES: count(1).default(64 * GIB),
   CUEPACK_MAX_SOURCE_BYTES: count(1).default(64 * GIB),
@@ -70,10 +79,7 @@ const variables = z.object({
   CUEPACK_RETRY_SECONDS: timer(0.01).default(2),
   CUEPACK_LEASE_SECONDS: timer(1).default(8),
   CUEPACK_SHUTDOWN_SECONDS: timer(0).default(20),
-  CUEPACK_WEBHOOK_SECRET: list().refine(
-    (secrets) => secrets.every((secret) => WEBHOOK_SECRET.test(secret)),
-    'must be whsec_ followed by at least 24 bytes in base64',
-  ),
+  CUEPACK_WEBHOOK_SECRET: listOf(WEBHOOK_SECRET, 'must be whsec_ followed by at least 24 bytes in base64'),
   CUEPACK_WEBHOOK_ATTEMPTS: count(1).default(20),
   CUEPACK_RETENTION_SECONDS: lifetime.default(7 * DAY),
   CUEPACK_UPLOAD_RETENTION_SECONDS: lifetime.default(DAY),

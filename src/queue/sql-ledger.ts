@@ -13,6 +13,18 @@ export async function dropLapsedClaims(db: PgQueryable): Promise<void> {
 /** Sorts after every id. */
 const PAST_ALL = 'g';
 
+// One statement, and so one transaction. $1 id, $2 body, $3 most queued, $4 key or null, $5 holder, $6 expiry, $7 now.
+const ADMIT = `
+WITH held AS (SELECT holder FROM public.claims WHERE key = $4 AND expires > $7),
+stored AS (
+  INSERT INTO public.records SELECT $1, 'queued', $2
+  WHERE NOT EXISTS (SELECT FROM held) AND (SELECT count(*) FROM public.records WHERE status = 'queued') < $3
+  ON CONFLICT DO NOTHING RETURNING id),
+claimed AS (
+  INSERT INTO public.claims SELECT $4, $5, $6 FROM stored WHERE $4 IS NOT NULL
+  ON CONFLICT (key) DO UPDATE SET holder = $5, expires = $6)
+SELECT (SELECT holder FROM held), EXISTS (SELECT FROM stored UNION SELECT FROM public.records WHERE id = $1) AS stored`;
+
 export function sqlLedger(db: PgQueryable): Ledger {
   const changes = async (sql: string, values: unknown[]): Promise<boolean> =>
     (await db.query(sql, values)).rowCount === 1;
@@ -29,6 +41,14 @@ export function sqlLedger(db: PgQueryable): Ledger {
 
   return {
     read,
+    async admit({ id, body }, mostQueued, claim) {
+      const now = Date.now();
+      const terms = claim ? [claim.key, claim.holder, now + claim.milliseconds] : [null, null, null];
+      const values = [id, body, mostQueued, ...terms, now];
+      const [row] = (await db.query<{ holder: string | null; stored: boolean }>(ADMIT, values)).rows;
+      if (row?.stored) return 'stored';
+      return row?.holder ? { holder: row.holder } : 'full';
+    },
     swap: async (id, expected, next) => (await write(id, expected, next)) || (await read(id)) === next?.body,
     async page(status, before, limit) {
       const filter = status === undefined ? '' : 'AND status = $3';

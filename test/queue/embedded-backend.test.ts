@@ -26,5 +26,12 @@ it('makes a half-created database anew, and vacuums it without losing what is li
   expect(await ledger.claim('live', 'second', 1e9)).toBe('first');
   expect(await ledger.swap('a', 'stale', { status: 'running', body: 'two' })).toBe(false);
   expect(await ledger.page('queued', undefined, 9)).toEqual([{ id: 'a', body: 'one' }]);
+
+  const claim = (holder: string, milliseconds = 1e9) => ({ key: 'key', holder, milliseconds });
+  expect(await ledger.admit({ id: 'b', body: 'b' }, 1, claim('b'))).toBe('full');
+  expect(await ledger.admit({ id: 'c', body: 'c' }, 2, claim('c', -1))).toBe('stored');
+  expect(await ledger.admit({ id: 'd', body: 'd' }, 3, claim('d'))).toBe('stored');
+  expect(await ledger.admit({ id: 'e', body: 'e' }, 9, claim('e'))).toEqual({ holder: 'd' });
+  expect((await ledger.page('queued', undefined, 9)).map(({ id }) => id)).toEqual(['d', 'c', 'a']);
   await backend.close();
 });

@@ -23,7 +23,8 @@ async function withQueue(environment: Environment, work: (roundTrip: () => Promi
   const worker = startTicketWorker(service, QUEUES.jobs, 1, (id) => Promise.resolve(void drawn.push(id)));
   await until('the connection', () => service.isReady());
   await work(async () => {
-    const { id } = await service.board.submit({ request: parseJob({ inputs: [{ source: 'a' }] }), requestId: 'r' });
+    const request = parseJob({ inputs: [{ source: 'a' }] });
+    const { id } = (await service.board.submit({ request, requestId: 'r' }, 9))!.record;
     await until('the ticket', () => drawn.includes(id));
     await service.board.cancel(id);
     expect((await service.board.page('canceled', undefined, 1)).records).toMatchObject([{ id }]);
@@ -98,6 +99,28 @@ describeNeeding(['redis-server', 'redis-cli', 'openssl'], 'the Redis back end', 
       await trip;
     });
     await link.stop();
+  });
+
+  it('refuses work at once after a silence, so that none of it takes effect later', async () => {
+    const redis = await startRedis(scratchFolder());
+    const service = await Service.open(readSettings({ REDIS_URL: redis.url, CUEPACK_LOG_LEVEL: 'silent' }));
+    await until('the connection', () => service.isReady());
+    const submission = { request: parseJob({ inputs: [{ source: 'a' }] }), requestId: 'r' };
+    const submit = () => service.ask((board) => board.submit(submission, 9));
+    redis.process.child.kill('SIGSTOP');
+    for (let i = 0; i < 3; i++) await expect(submit()).rejects.toMatchObject({ code: 'queue-unavailable' });
+    redis.process.child.kill('SIGCONT');
+    await until('an answer', () => service.isReady());
+    expect(await service.board.count('queued')).toBe(1);
+    await service.close();
+  });
+
+  it('does not fall back on database 0', async () => {
+    const { url, port } = await startRedis(scratchFolder(), { config: ['databases 2'] });
+    const service = await Service.open(readSettings({ REDIS_URL: `${url}/2`, CUEPACK_LOG_LEVEL: 'silent' }));
+    await until('a third try', () => /errorstat_ERR:count=[3-9]/.test(command(port, 'info', 'errorstats')));
+    expect([await service.isReady(), command(port, 'dbsize').trim()]).toEqual([false, '0']);
+    await service.close();
   });
 
   it('starts before Redis does, reports a wrong eviction policy, and never logs the password', async () => {

@@ -24,6 +24,20 @@ describe('settings', () => {
     expect(read).not.toThrow(/hunter2/);
   });
 
+  it('refuses an allowed host or bucket that could never match', () => {
+    const [CUEPACK_ALLOWED_HOSTS, CUEPACK_ALLOWED_BUCKETS] = [
+      '*,*.a.example:81,[::1]:80,10.0.0.1,my_host',
+      's3://a,b/c d/',
+    ];
+    expect(readSettings({ CUEPACK_ALLOWED_HOSTS, CUEPACK_ALLOWED_BUCKETS }).policy.allowedHosts).toHaveLength(5);
+    for (const entry of ['https://a.example', 'a.example/subs', '10.0.0.0/8', 'a.example b.example', '::1', 'a.*']) {
+      expect(() => readSettings({ CUEPACK_ALLOWED_HOSTS: entry }), entry).toThrow(/^CUEPACK_ALLOWED_HOSTS: /);
+    }
+    for (const entry of ['*', 'a/*', 'arn:aws:s3:::a']) {
+      expect(() => readSettings({ CUEPACK_ALLOWED_BUCKETS: entry }), entry).toThrow(/^CUEPACK_ALLOWED_BUCKETS: /);
+    }
+  });
+
   it('needs a key or an opt-out to listen beyond loopback', () => {
     const check = (environment: NodeJS.ProcessEnv) => () => checkExposure(readSettings(environment));
     for (const HOST of ['0.0.0.0', '::', '127.example']) expect(check({ HOST })).toThrow(/CUEPACK_API_KEYS/);

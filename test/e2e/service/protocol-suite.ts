@@ -31,7 +31,7 @@ export function protocolSuite(rig: Rig): void {
 
     it('answers every bad request with problem details', async () => {
       const { api } = rig;
-      const post = (body: string, type = 'application/json') =>
+      const post = (body: string | Buffer, type = 'application/json') =>
         api.fetch('/v1/jobs', { method: 'POST', body, headers: { 'content-type': type } });
       const unknown = await expectProblem(api.post({ inputs: await inputs(), segmentDuraton: 2 }), 400, 'job-invalid');
       expect(unknown.detail).toContain('segmentDuraton');
@@ -40,6 +40,16 @@ export function protocolSuite(rig: Rig): void {
       await expectProblem(post(' '.repeat(2 ** 20 + 1)), 413, 'limit-job-size');
       const deep = `{"inputs":${JSON.stringify(await inputs())},"metadata":{"a":${'['.repeat(50_000)}${']'.repeat(50_000)}}}`;
       await expectProblem(post(deep), 400, 'job-invalid');
+      const latin1 = Buffer.from('{"inputs": [{"source": "a.srt", "label": "Français"}]}', 'latin1');
+      const part = ['--b\r\nContent-Disposition: form-data; name="job"\r\n\r\n', latin1, '\r\n--b--'];
+      const form = Buffer.concat(part.map((each) => Buffer.from(each)));
+      for (const answer of [post(latin1), post(form, 'multipart/form-data; boundary=b')]) {
+        expect((await expectProblem(answer, 400, 'job-invalid')).detail).toContain('UTF-8');
+      }
+      const long = `{"inputs":${JSON.stringify(await inputs())},"metadata":{"asset":[9007199254740993]}}`;
+      expect((await expectProblem(post(long), 400, 'job-invalid')).detail).toContain('metadata.asset.0');
+      const queried = api.fetch('/v1/jobs?htd=strict', { method: 'POST', body: jobForm([['a.srt', SRT]]) });
+      await expectProblem(queried, 400, 'request-invalid');
       await expectProblem(post('x', 'multipart/form-data'), 400, 'request-invalid');
       const cut = '--b\r\nContent-Disposition: form-data; name="file"; filename="a.srt"\r\n\r\n1';
       await expectProblem(post(cut, 'multipart/form-data; boundary=b'), 400, 'request-invalid');
@@ -74,6 +84,16 @@ export function protocolSuite(rig: Rig): void {
       const again = await rig.api.submit({ metadata: { b: 2, a: 1 }, inputs: job.inputs }, headers);
       expect(again).toMatchObject({ id, status: 'succeeded', attempts: 1 });
       await expectProblem(rig.api.post({ ...job, priority: 1 }, headers), 409, 'idempotency-conflict');
+    });
+
+    it('knows a repeated request whose upload has gone, and keeps no key of a refused one', async () => {
+      const owner = await rig.api.run(jobForm([['a.en.srt', SRT]]));
+      const job = { inputs: owner.request.inputs };
+      const { id } = await rig.api.ended((await rig.api.submit(job, { 'idempotency-key': 'first' })).id);
+      await rig.api.fetch(`/v1/jobs/${owner.id}`, { method: 'DELETE' });
+      expect((await rig.api.submit(job, { 'idempotency-key': 'first' })).id).toBe(id);
+      await expectProblem(rig.api.post(job, { 'idempotency-key': 'second' }), 400, 'source-not-found');
+      await rig.api.ended((await rig.api.submit({ inputs: await inputs() }, { 'idempotency-key': 'second' })).id);
     });
 
     it('knows a repeated multipart request by the content of its files', async () => {
@@ -156,6 +176,7 @@ export function protocolSuite(rig: Rig): void {
       for (const series of ['jobs_total{outcome="succeeded"}', 'job_wait_seconds_count', 'job_run_seconds_count']) {
         expect(await read(`cuepack_${series}`)).toBeGreaterThan(0);
       }
+      expect(await read('cuepack_webhook_attempts_total{outcome="failed"}')).toBe(0);
       expect(rig.worker.lines.filter((each) => !each.startsWith('{'))).toEqual([]);
     });
   });
