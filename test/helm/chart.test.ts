@@ -141,6 +141,11 @@ describeNeeding(['helm'], 'the chart', () => {
     }
   });
 
+  it('lets a drain evict pods that are not ready', () => {
+    const budgets = releases.plain.all<IPodDisruptionBudget>('PodDisruptionBudget');
+    expect(budgets.map(({ spec }) => spec!.unhealthyPodEvictionPolicy)).toEqual(['AlwaysAllow', 'AlwaysAllow']);
+  });
+
   it('lets only the API and the workers reach Redis, and the test pod reach an API that is fenced in', () => {
     const peersOf = (release: Release, component: string) =>
       release.one<INetworkPolicy>('NetworkPolicy', component).spec!.ingress![0]!.from!;

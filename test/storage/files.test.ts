@@ -117,5 +117,7 @@ it.each([
   ['s3://titles/film@2x/Episode #1?.srt', 's3://titles/film@2x/Episode #1?.srt'],
   ['file:///mnt/a@b/c.srt', 'file:///mnt/a@b/c.srt'],
   ['s3://titles/a.srt?X-Amz-Signature=secret', 's3://titles/a.srt'],
+  ['https:/user:secret@cdn.example/a.srt?key=secret', 'https://cdn.example/a.srt'],
+  [' https:/user:secret@cdn.example/a.srt?key=secret', ' https:/cdn.example/a.srt'],
   ['s3://key:se/cret@titles/a.srt', 's3://titles/a.srt'],
 ])('shows %s as %s', (location, shown) => expect(redactUrl(location)).toBe(shown));

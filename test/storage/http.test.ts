@@ -27,12 +27,12 @@ async function serve(listener: RequestListener) {
 }
 
 const ranges =
-  (data: Buffer, etag = () => '"1"'): RequestListener =>
+  (data: Buffer, version = (): object => ({ etag: '"1"' })): RequestListener =>
   (request, response) => {
     const [start = 0, last = 0] = request.headers.range?.match(/\d+/g)?.map(Number) ?? [];
     const part = data.subarray(start, last + 1);
     response
-      .writeHead(206, { etag: etag(), 'content-range': `bytes ${start}-${start + part.length - 1}/${data.length}` })
+      .writeHead(206, { ...version(), 'content-range': `bytes ${start}-${start + part.length - 1}/${data.length}` })
       .end(part);
   };
 
@@ -83,9 +83,9 @@ describe('an HTTP source', () => {
     expect(await textAt(url, TRUSTED)).toBe('WEBVTT');
   });
 
-  it('refuses a file that changes while it is read', async () => {
+  it.each(['etag', 'last-modified'])('refuses a file whose %s changes while it is read', async (header) => {
     let version = 0;
-    const { url } = await serve(ranges(counting(100_000), () => `"${version++}"`));
+    const { url } = await serve(ranges(counting(100_000), () => ({ [header]: `"${version++}"` })));
     await expect(textAt(url, TRUSTED)).rejects.toMatchObject({ code: 'source-changed', retryable: true });
   });
 

@@ -12,6 +12,10 @@ spec:
   {{- else }}
   maxUnavailable: {{ $.Values.podDisruptionBudget.maxUnavailable }}
   {{- end }}
+  {{- if semverCompare ">=1.27.0-0" $.Capabilities.KubeVersion.Version }}
+  # While Redis is away no pod is ready, and by default none could then be evicted.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  {{- end }}
   selector:
     matchLabels:
       {{- include "cuepack.selector" (list $ $name) | nindent 6 }}

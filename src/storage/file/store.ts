@@ -8,28 +8,35 @@ import { stageFile, writeStaged } from '../staged-file.js';
 import type { Store } from '../store.js';
 import { storedSource } from '../stored-source.js';
 
-/** A file survives power loss only once the names that lead to it are on disk too. */
-async function syncFolders(root: string, key: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const names = key.split('/');
-  const syncs = names.map(async (_, depth) => {
-    const folder = await open(path.join(root, ...names.slice(0, depth)));
-    try {
-      await folder.sync();
-    } catch (error) {
-      // Some network file systems cannot sync a folder.
-      if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
-    } finally {
-      await folder.close();
-    }
-  });
-  await Promise.all(syncs);
+async function syncFolder(place: string): Promise<void> {
+  const folder = await open(place);
+  try {
+    await folder.sync();
+  } catch (error) {
+    // Some network file systems cannot sync a folder.
+    if (!['EINVAL', 'ENOTSUP'].includes(errorCode(error) ?? '')) throw error;
+  } finally {
+    await folder.close();
+  }
 }
 
 /** Messages name keys, not paths: they reach the API's users. */
 export function fileStore(folder: string): Store {
   const root = path.resolve(folder);
   const fileOf = (key: string): string => path.join(root, checkKey(key));
+
+  /** The few folders directly in the root are made once, so the root need not be synced for every file. */
+  const lasting = new Set<string>();
+
+  /** A file survives power loss only once the names that lead to it are on disk too. */
+  async function syncNames(key: string): Promise<void> {
+    if (process.platform === 'win32') return;
+    const names = key.split('/');
+    const [top = ''] = names;
+    const folders = names.map((_, depth) => path.join(root, ...names.slice(0, depth)));
+    await Promise.all(folders.slice(lasting.has(top) ? 1 : 0).map(syncFolder));
+    if (names.length > 1) lasting.add(top);
+  }
 
   const store: Store = {
     url: pathToFileURL(root + path.sep).href,
@@ -41,7 +48,7 @@ export function fileStore(folder: string): Store {
       };
       await mkdir(path.dirname(file), { recursive: true }).catch(fail);
       const size = await writeStaged(await stageFile(file, key, true), data);
-      await syncFolders(root, key).catch(fail);
+      await syncNames(key).catch(fail);
       return size;
     },
     async *folders(key) {

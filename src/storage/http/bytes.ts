@@ -43,7 +43,7 @@ export function httpBytes(
       const response = await get(first.url, `bytes=${start}-${end - 1}`);
       if (response.status >= 300) throw refusal(response, input);
       const part = contentRange(response);
-      if (part?.start === start && part.size === range.size && response.headers.etag === first.headers.etag) {
+      if (part?.start === start && part.size === range.size && versionOf(response) === versionOf(first)) {
         return bodyOf(response, Math.min(part.end, end) - start, input);
       }
       response.discard();
@@ -60,6 +60,8 @@ export function httpBytes(
     return { bytes: rangedBytes(range.size, head, fetchRange), url: first.url };
   });
 }
+
+const versionOf = ({ headers }: GuardedResponse): string | undefined => headers.etag ?? headers['last-modified'];
 
 function contentRange({ headers }: GuardedResponse): { start: number; end: number; size: number } | undefined {
   const match = /^bytes (\d+)-(\d+)\/(\d+)$/.exec(headers['content-range'] ?? '');
