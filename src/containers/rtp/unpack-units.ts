@@ -48,10 +48,13 @@ export function unpackUnits(all: readonly TimedPayload[], unpacking: Unpacking):
     ({ start, end }) => toTicks(end, track.timescale) - toTicks(start, track.timescale) >= LONGEST_DURATION,
   );
   const holesIn = holeCounter(payloads, all);
+  const latest = payloads.at(-1)?.time ?? 0;
+  // No later packet can show a hole after the last sample, and cuepack gives its real last one a duration.
+  const lacksNext = ({ start }: Interval): boolean => session.own !== undefined && start >= latest;
   return {
     track: { ...track, geometry: flow.geometry ?? track.geometry, cuts: outgrown.map(({ end }) => end) },
     holesIn,
-    doubtful: openEnded.filter((sample) => holesIn(sample) > 0),
+    doubtful: openEnded.filter((sample) => holesIn(sample) > 0 || lacksNext(sample)),
   };
 }
 

@@ -54,6 +54,13 @@ export function externalReference(element: XmlElement): string | undefined {
   return href && element.name !== 'a' && !/^(?:#|data:)/i.test(href) ? href : undefined;
 }
 
+/** A gradient or solid colour that lies in another file. */
+const externalPaint = ({ attributes }: XmlElement): string | undefined =>
+  attributes
+    .filter(({ name }) => name === 'fill' || name === 'stroke')
+    .map(({ value }) => /^\s*url\(\s*["']?([^\s"'#)][^"')]*)/.exec(value)?.[1])
+    .find((address) => address !== undefined && !address.startsWith('data:'));
+
 export function sceneFaults(scene: Scene): SceneFault[] {
   const faults = [...documentFaults(scene)];
   for (const element of elementsOf(scene.root)) {
@@ -106,7 +113,7 @@ function* elementFaults(element: XmlElement): Generator<Found> {
   }
   const extension = [element, ...attributes].find((each) => DIMS_NAMESPACE.test(each.namespace));
   if (extension) yield ['svg-dims-extension', `${extension.name} is a DIMS extension, which a scene should not hold`];
-  const reference = externalReference(element);
+  const reference = externalReference(element) ?? externalPaint(element);
   if (reference !== undefined) {
     yield ['svg-external-reference', `<${name}> needs ${excerpt(reference)}, which the track does not carry`];
   }

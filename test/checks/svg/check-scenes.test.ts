@@ -59,6 +59,7 @@ describe('clause 5.2', () => {
     ['warning svg-profile', svg('', 'version="1.1"')],
     ['warning svg-dims-extension', svg('<d:updates xmlns:d="http://www.3gpp.org/richmedia/"/>')],
     ['warning svg-external-reference', svg('<image xlink:href="https://cdn.invalid/a.png"/>')],
+    ['warning svg-external-reference', svg('<rect stroke="url(#own)" fill="url(other.svg#sky) red"/>')],
   ])('finds %s', async (finding, scene) => {
     expect(await found(listOf(scene))).toEqual([`${finding} 2`]);
   });

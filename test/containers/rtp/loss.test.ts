@@ -82,6 +82,13 @@ describe("under loss, cuepack's own stream", () => {
     expect(await received(sdp, rtp.slice(0, 1))).toMatchObject({ gaps: [[2, 4]], codes: ['rtp-stretch-lost'] });
   });
 
+  it('doubts a sample without a duration if nothing came after it, however near the end', async () => {
+    const { sdp, rtp } = await sent([cue(0, 2, 'A'), cue(2, 3, 'B')], { textStream: { durations: 'until-next' } });
+    expect(await received(sdp, rtp)).toMatchObject({ gaps: [], codes: [] });
+    const back = await received(sdp, rtp.slice(0, 1));
+    expect([back.gaps, back.codes]).toEqual([[[0, 4]], ['ttu-last-duration-unknown', 'rtp-end-unknown']]);
+  });
+
   it('joins a cue that outgrows the duration field, and keeps equal neighbours apart', async () => {
     const cues = [cue(0, 400, 'Same'), cue(400, 401, 'Same'), cue(401, 402, 'Same')];
     const { sdp, datagrams } = await sent(cues, { textStream: { durationClock: 90_000 } });
