@@ -1,5 +1,5 @@
 import type { Sources } from '../src/bytes/source.js';
-import { CuepackError } from '../src/model/diagnostics.js';
+import { countWarnings, CuepackError } from '../src/model/diagnostics.js';
 import { runJob } from '../src/packaging/pipeline.js';
 import { CheckFailedError, type Report } from '../src/packaging/report.js';
 import type { Summary } from '../src/queue/job-record.js';
@@ -26,7 +26,7 @@ export function summarise(report: Report): Summary {
   return {
     outputs: report.outputs.map(({ type, path }) => ({ type, path })),
     htd: judged.length > 0 ? { pass: judged.every(({ htd }) => htd.pass), violations } : undefined,
-    warnings: report.warnings.length,
+    warnings: countWarnings(report.warnings),
   };
 }
 

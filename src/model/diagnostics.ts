@@ -9,7 +9,12 @@ export interface Place {
 export interface Warning extends Place {
   readonly code: string;
   readonly message: string;
+  /** On the entry that stands for the warnings of one code past those that are listed: how many they are. */
+  readonly unlisted?: number;
 }
+
+export const countWarnings = (warnings: readonly Warning[]): number =>
+  warnings.reduce((sum, { unlisted = 1 }) => sum + unlisted, 0);
 
 export interface ErrorDetails extends Place {
   /** Whether the same job could succeed later. Bad input never could. */
@@ -115,6 +120,7 @@ export class Diagnostics {
       .map(({ first: { code, input }, count }) => ({
         code,
         message: `${count - LISTED_PER_KIND} more warnings of this kind are not listed`,
+        unlisted: count - LISTED_PER_KIND,
         ...(input !== undefined && { input }),
       }));
     return [...this.log.listed, ...unlisted];

@@ -10,6 +10,7 @@ import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
 import { buildTextStream } from '../text-stream/stream.js';
 import { encodeTrack, hasPictures, hasScenes, warnOfLosses } from './codecs.js';
+import { withCueTexts } from './cue-excerpt.js';
 import type { Job } from './job.js';
 import type { CodecName, PreparedTrack } from './prepared-track.js';
 import { assessTrack } from './repair/assess.js';
@@ -93,7 +94,7 @@ export async function prepareTrack(
     ...(shift !== 0 && { shift: toSeconds(shift) }),
     ...(rate && { timecode: { frameRate: `${rate.numerator}/${rate.denominator}`, dropFrame } }),
     htd,
-    ...(hrm && { hrm }),
+    ...(hrm && { hrm: withCueTexts(hrm, track.cues) }),
     ...(svg && { svg }),
     ...(repaired && { repairs: repaired.changes }),
   };

@@ -34,7 +34,13 @@ const hrm = z.object({
   segments: z.array(
     z.object({
       ...segment,
-      violations: z.array(z.object({ ...violation, code: z.enum(['hrm-paint-time', 'hrm-glyph-cache']) })),
+      violations: z.array(
+        z.object({
+          ...violation,
+          code: z.enum(['hrm-paint-time', 'hrm-glyph-cache']),
+          text: z.string().optional().describe('The start of the newest cue on the screen'),
+        }),
+      ),
     }),
   ),
 });
@@ -105,6 +111,12 @@ export const reportSchema = z.object({
   tracks: z.array(track),
   outputs: z.array(output).describe('Empty after a failed strict check'),
   warnings: z.array(
-    z.object({ ...problem, input: z.string().optional(), line: z.int().optional(), offset: z.int().optional() }),
+    z.object({
+      ...problem,
+      input: z.string().optional(),
+      line: z.int().optional(),
+      offset: z.int().optional(),
+      unlisted: z.int().optional().describe('How many more warnings of this code the entry stands for'),
+    }),
   ),
 }) satisfies z.ZodType<Report>;

@@ -53,9 +53,27 @@ describeNeeding(['chromium'], 'report.html', () => {
 
   it('draws a bar above the limit only where the buffer is overfull', async () => {
     const { page } = await open({ inputs: [{ source: fileWith('film.en.srt', FAILING) }], duration: 12 });
-    const limit = (await page.locator('.limit').boundingBox())!;
-    const bars = await Promise.all((await page.locator('.plot rect').all()).map((bar) => bar.boundingBox()));
+    const limit = (await page.locator('.limit').first().boundingBox())!;
+    const bars = await Promise.all((await page.locator('.plot:not(.low) rect').all()).map((bar) => bar.boundingBox()));
     expect(bars.map((bar) => bar!.y < limit.y + limit.height)).toEqual([false, true, false]);
+  });
+
+  it('names the cue of a screen that takes too long to paint, and counts its segment as failed', async () => {
+    const source = fileWith('film.en.srt', srt([1, 1.02, 'Before'], [1.02, 3, 'Too soon'], [5, 6, 'Fine']));
+    const { page } = await open({ inputs: [{ source }], outputs: [{ type: 'dash', codecs: ['stpp'] }] });
+    expect((await cells(page, 'Render model violations')).slice(0, 3)).toEqual(['1', '00:00:01.020', 'Too soon']);
+    expect(await page.locator('dd').first().textContent()).toBe('1 of 2');
+  });
+
+  it('counts the warnings that are not listed too, and fits a telephone', async () => {
+    const instants = Array.from({ length: 1200 }, (_, at) => [20 + at, 20 + at, 'Gone'] as const);
+    const source = fileWith('film.en.srt', srt([5, 6, 'word '.repeat(1800)], ...instants));
+    const { page } = await open({ inputs: [{ source }] });
+    expect(await page.locator('header a').textContent()).toBe('1,201 warnings');
+    expect(await page.locator('#warnings .badge').allTextContents()).toEqual(['1,200', '1']);
+    await page.setViewportSize({ width: 360, height: 700 });
+    const remedy = (await page.getByText('does not fit').boundingBox())!;
+    expect(remedy.x + remedy.width).toBeLessThan(360);
   });
 
   it('lists repairs', async () => {
@@ -68,7 +86,7 @@ describeNeeding(['chromium'], 'report.html', () => {
     const source = fileWith('film.en.srt', FAILING);
     const outputs: Job['outputs'] = [{ type: 'dash', layout: 'sidecar' }];
     const { page, file } = await open({ inputs: [{ source }], duration: 72_000, outputs });
-    expect(statSync(file).size).toBeLessThan(150_000);
+    expect(statSync(file).size).toBeLessThan(200_000);
     expect(await page.locator('.strip rect.fail').count()).toBe(1);
   });
 });

@@ -19,4 +19,6 @@ export interface HrmViolation {
   readonly message: string;
   /** When the screen is due. */
   readonly time: number;
+  /** In a job's report: the start of the newest cue on the screen. */
+  readonly text?: string;
 }

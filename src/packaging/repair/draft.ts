@@ -1,5 +1,6 @@
-import { cueText, type Cue } from '../../model/cue.js';
+import type { Cue } from '../../model/cue.js';
 import { subtract, toSeconds, type Interval } from '../../model/time.js';
+import { cueExcerpt } from '../cue-excerpt.js';
 
 /** In the order in which they are tried. */
 export const REPAIR_KINDS = ['trim', 'merge', 'drop-styling', 'shift', 'lengthen', 'split'] as const;
@@ -72,7 +73,7 @@ export function listChanges(original: readonly Cue[], drafts: readonly Draft[]):
       movedSeconds: seconds(toSeconds(subtract(start, cue.start))),
       endMovedSeconds: seconds(toSeconds(subtract(end, cue.end))),
       ...(kind === 'split' && { parts: own.length }),
-      text: Array.from(cueText(cue).slice(0, 80)).slice(0, 40).join(''),
+      text: cueExcerpt(cue),
     }));
   });
 }

@@ -1,3 +1,5 @@
+import { grouped } from '../../model/wording.js';
+
 /** HTML that is safe to use as it is. Anything else that goes into a template is escaped. */
 export class Markup {
   constructor(readonly text: string) {}
@@ -26,8 +28,11 @@ export function table<T>(
   const head = headings.map((heading) => markup`<th>${heading}</th>`);
   const body = rows
     .slice(0, ROWS_SHOWN)
-    .map((row) => markup`<tr>${cellsOf(row).map((cell) => markup`<td>${cell}</td>`)}</tr>`);
+    .map(
+      (row) => markup`<tr>${cellsOf(row).map((cell, at) => markup`<td data-name="${headings[at]}">${cell}</td>`)}</tr>`,
+    );
   const more =
-    rows.length > ROWS_SHOWN && markup`<p class="note">${rows.length - ROWS_SHOWN} more are in report.json.</p>`;
+    rows.length > ROWS_SHOWN &&
+    markup`<p class="note">${grouped(rows.length - ROWS_SHOWN)} more are in report.json.</p>`;
   return markup`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>${more}`;
 }

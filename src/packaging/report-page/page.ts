@@ -1,4 +1,4 @@
-import type { Warning } from '../../model/diagnostics.js';
+import { countWarnings, type Warning } from '../../model/diagnostics.js';
 import type { OutputEntry, Report, TrackReport } from '../report.js';
 import { count, grouped } from '../../model/wording.js';
 import { markup, table, type Markup } from './markup.js';
@@ -10,17 +10,19 @@ export function reportPage(report: Report): string {
   const { duration, tracks, outputs, warnings } = report;
   const { pass, headline } = verdictOf(tracks);
   const repairs = tracks.reduce((sum, track) => sum + (track.repairs?.length ?? 0), 0);
+  const warned = count(countWarnings(warnings), 'warning');
   const facts = [
     count(tracks.length, 'track'),
-    count(warnings.length, 'warning'),
+    warnings.length > 0 ? markup`<a class="warn" href="#warnings">${warned}</a>` : warned,
     ...(repairs > 0 ? [count(repairs, 'repair')] : []),
+    ...(outputs.length === 0 ? ['no output was written'] : []),
   ];
   return markup`<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width,initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${headline} · cuepack</title><style>${STYLE}</style></head><body>
 <header class="${pass ? 'pass' : 'fail'}"><p class="note">cuepack report</p><h1>${headline}</h1>
-<p>${time(duration)} · ${facts.join(' · ')}${outputs.length === 0 && ' · no output was written'}</p>${tracks.length > 1 && overview(tracks)}</header>
+<p>${time(duration)}${facts.map((fact) => markup` · ${fact}`)}</p>${tracks.length > 1 && overview(tracks)}</header>
 <main>${tracks.map(trackSection)}${warningSection(warnings)}${outputSection(outputs)}</main>
 </body></html>
 `.text;
@@ -74,7 +76,7 @@ function warningSection(warnings: readonly Warning[]): Markup | false {
     ([
       code,
       list,
-    ]) => markup`<details${list.length <= 5 && ' open'}><summary><code>${code}</code> <span class="badge warn">${grouped(list.length)}</span></summary>
+    ]) => markup`<details${list.length <= 5 && ' open'}><summary><code>${code}</code> <span class="badge warn">${grouped(countWarnings(list))}</span> <span class="note">${list[0]?.message}</span></summary>
 ${table(['Where', 'What'], list, (warning) => [placeOf(warning), warning.message])}</details>`,
   );
   return warnings.length > 0 && markup`<section id="warnings"><h2>Warnings</h2>${groups}</section>`;

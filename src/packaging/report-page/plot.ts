@@ -1,7 +1,7 @@
 import type { HtdSegment } from '../../checks/htd/verdict.js';
 import { formatClock, fromSeconds } from '../../model/time.js';
 import { SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
-import { grouped } from '../../model/wording.js';
+import { count, shortSeconds } from '../../model/wording.js';
 import { markup, Markup } from './markup.js';
 
 /** However long the track, a plot has at most this many columns; each shows the worst of its segments. */
@@ -54,23 +54,51 @@ function columnsOf<T extends Verdict>(all: readonly T[]): Column<T>[] {
   return columns;
 }
 
-/** The sample buffer's peak fill in each segment, under a line at its size. */
-export function bufferPlot(segments: readonly HtdSegment[]): Markup {
+interface Plot {
+  readonly name: string;
+  readonly valueOf: (segment: HtdSegment) => number;
+  readonly amount: (value: number) => string;
+  /** The dashed line, given the largest value. */
+  readonly line: (most: number) => readonly [name: string, value: number];
+  readonly className: string;
+}
+
+function barPlot(segments: readonly HtdSegment[], { name, valueOf, amount, line, className }: Plot): Markup {
   const columns = columnsOf(segments);
-  const peaks = columns.map((column) =>
-    column.segments.reduce((most, each) => Math.max(most, each.peakBufferBytes), 0),
-  );
-  const top = 1.2 * Math.max(SAMPLE_BUFFER_BYTES, ...peaks);
-  const heightOf = (bytes: number): number => fixed((HEIGHT * bytes) / top);
+  const peaks = columns.map((column) => column.segments.reduce((most, each) => Math.max(most, valueOf(each)), 0));
+  const most = Math.max(0, ...peaks);
+  const [lineName, level] = line(most);
+  const top = 1.3 * Math.max(level, most) || 1;
+  const heightOf = (value: number): number => Math.round((10 * HEIGHT * value) / top) / 10;
   const bars = columns.map(({ left, width, label, pass }, index) => {
     const peak = peaks[index] ?? 0;
     const box = `x="${left}" width="${width}" y="${fixed(HEIGHT - heightOf(peak))}" height="${heightOf(peak)}"`;
-    return rect(pass ? 'fill' : 'fail', box, `${label}: ${grouped(peak)} bytes`);
+    return rect(pass ? 'fill' : 'fail', box, `${label}: ${amount(peak)}`);
   });
-  return markup`<div class="plot"><svg viewBox="0 0 100 ${HEIGHT}" preserveAspectRatio="none" role="img"
-aria-label="Peak buffer fill by segment, at most ${Math.max(0, ...peaks)} of ${SAMPLE_BUFFER_BYTES} bytes">${bars}</svg>
-<span class="limit" style="bottom:${heightOf(SAMPLE_BUFFER_BYTES)}%">Buffer size, ${grouped(SAMPLE_BUFFER_BYTES)} bytes</span></div>`;
+  return markup`<div class="${className}"><svg viewBox="0 0 100 ${HEIGHT}" preserveAspectRatio="none" role="img"
+aria-label="${name} by segment, at most ${amount(most)}">${bars}</svg>
+<span class="limit" style="bottom:${heightOf(level)}%">${lineName}, ${amount(level)}</span></div>`;
 }
+
+/** The sample buffer's peak fill in each segment, under a line at its size. */
+export const bufferPlot = (segments: readonly HtdSegment[]): Markup =>
+  barPlot(segments, {
+    name: 'Peak buffer fill',
+    valueOf: (segment) => segment.peakBufferBytes,
+    amount: (bytes) => count(bytes, 'byte'),
+    line: () => ['Buffer size', SAMPLE_BUFFER_BYTES],
+    className: 'plot',
+  });
+
+/** A healthy film's buffer is full from start to end, so only this shows where its text is dense. */
+export const prerollPlot = (segments: readonly HtdSegment[]): Markup =>
+  barPlot(segments, {
+    name: 'Pre-roll',
+    valueOf: (segment) => segment.prerollSeconds,
+    amount: (seconds) => `${shortSeconds(seconds)} s`,
+    line: (most) => ['Longest pre-roll', most],
+    className: 'plot low',
+  });
 
 /** The segments in a row, coloured by verdict. */
 export function verdictStrip(model: string, segments: readonly Verdict[]): Markup {

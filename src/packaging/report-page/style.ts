@@ -18,9 +18,14 @@ figure{margin:0}figcaption{margin-top:4px}svg{display:block;width:100%;height:10
 .limit{position:absolute;left:0;right:0;border-bottom:1px dashed var(--soft);color:var(--soft);font-size:12px;text-align:right;pointer-events:none}
 .strip{display:grid;grid-template:14px/48px 1fr;margin-top:6px;color:var(--soft);font-size:12px;line-height:14px}
 .axis{height:24px}.axis span{position:absolute;top:2px;padding:2px 0 0 4px;border-left:1px solid var(--rule);color:var(--soft);font-size:11px}
-rect.fill{fill:var(--fill)}rect.pass{fill:var(--pass);opacity:.55}rect.fail{fill:var(--fail)}
+rect.fill{fill:var(--fill)}rect.pass{fill:color-mix(in srgb,var(--pass) 55%,var(--card))}rect.fail{fill:var(--fail)}
 .scroll{overflow-x:auto}table{width:100%;border-collapse:collapse;font-size:14px}
 th,td{padding:6px 16px 6px 0;text-align:left;vertical-align:top}td{border-top:1px solid var(--rule);overflow-wrap:break-word}
 time{font-variant-numeric:tabular-nums;white-space:nowrap}q{display:block;min-width:14em;max-width:24em;white-space:pre-line;overflow-wrap:anywhere}
-details{margin-top:10px}summary{cursor:pointer}
+details{margin-top:10px}summary{cursor:pointer;overflow:hidden;white-space:nowrap;text-overflow:ellipsis}details[open]>summary .note{display:none}
+#warnings td:first-child{width:24%;overflow-wrap:anywhere}a.warn{color:var(--warn);font-weight:600}td code{white-space:nowrap}
+.plot.low{height:84px;margin-top:8px}
+@media(max-width:640px){body{padding:12px 8px}header,section{padding:14px}h1{font-size:21px}dl{gap:8px 24px}.axis span:nth-child(even){display:none}
+main thead,main td:empty{display:none}main tr{display:flex;flex-wrap:wrap;gap:2px 14px;padding:8px 0;border-top:1px solid var(--rule)}
+main td,#warnings td:first-child{width:auto;padding:0;border:0;overflow-wrap:anywhere}main td:before{content:attr(data-name) " ";color:var(--soft);font-size:12px}q{display:inline}}
 `);

@@ -5,7 +5,7 @@ import type { RepairChange } from '../repair/repair.js';
 import type { TrackReport } from '../report.js';
 import { count, grouped, shortSeconds } from '../../model/wording.js';
 import { markup, table, type Markup } from './markup.js';
-import { bufferPlot, timeAxis, verdictStrip } from './plot.js';
+import { bufferPlot, prerollPlot, timeAxis, verdictStrip } from './plot.js';
 import { sceneFigures } from './scene-figures.js';
 
 export const time = (seconds: number): Markup => markup`<time>${formatClock(fromSeconds(seconds))}</time>`;
@@ -23,18 +23,19 @@ export function trackSection(track: TrackReport): Markup {
   if (htd.applies === false) {
     return markup`<section id="track-${id}">${heading}<p>A track of pictures has no 3GPP text stream for the HTD to judge.</p></section>`;
   }
-  return markup`<section id="track-${id}">${heading}${figures(htd.segments)}
-<figure>${bufferPlot(htd.segments)}${verdictStrip('HTD', htd.segments)}${hrm && verdictStrip('HRM', hrm.segments)}${timeAxis(htd.segments.at(-1)?.end ?? 1)}
-<figcaption class="note">Peak fill of the decoder's sample buffer, and the verdict on each segment. A full buffer is healthy: the text is there before it is due.</figcaption></figure>
+  return markup`<section id="track-${id}">${heading}${figures(track)}
+<figure>${bufferPlot(htd.segments)}${prerollPlot(htd.segments)}${verdictStrip('HTD', htd.segments)}${hrm && verdictStrip('HRM', hrm.segments)}${timeAxis(htd.segments.at(-1)?.end ?? 1)}
+<figcaption class="note">For each segment: the peak fill of the decoder's buffer, the pre-roll that a receiver needs to tune in there, and the verdict. A full buffer is healthy: the text is there before it is due.</figcaption></figure>
 ${violations('Decoder violations', htd.segments)}${hrm && violations('Render model violations', hrm.segments)}${repairList(repairs ?? [])}</section>`;
 }
 
-function figures(segments: readonly HtdSegment[]): Markup {
+function figures({ htd: { segments }, hrm }: TrackReport): Markup {
+  const passed = segments.filter(({ pass }, at) => pass && hrm?.segments[at]?.pass !== false).length;
   const most = (pick: (segment: HtdSegment) => number): number =>
     segments.reduce((best, segment) => Math.max(best, pick(segment)), -Infinity);
   const figure = (name: string, value: string): Markup => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`;
   return markup`<dl>${[
-    figure('Segments passed', `${grouped(segments.filter(({ pass }) => pass).length)} of ${grouped(segments.length)}`),
+    figure('Segments passed', `${grouped(passed)} of ${grouped(segments.length)}`),
     figure(
       'Peak buffer',
       count(
