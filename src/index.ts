@@ -65,13 +65,15 @@ export async function packageText(request: JobRequest, options: PackageOptions |
   const job = parseJob(request);
   const { outDir, onProgress, signal }: Partial<PackageOptions> =
     typeof options === 'string' ? { outDir: options } : { ...options };
-  if (!outDir) throw new CuepackError('usage', 'packageText needs { outDir }: the folder to write to');
+  if (typeof outDir !== 'string' || outDir === '') {
+    throw new CuepackError('usage', 'packageText needs { outDir }: the folder to write to, as a string');
+  }
   const sink = await openDestination(outDir, TRUSTED);
   return runJob(job, { sources: createSources(TRUSTED), sink, onProgress, signal, diagnostics: localDiagnostics(job) });
 }
 
 /** The cues of anything that cuepack reads, as a job would package them. */
-export function readText(input: string | JobInput): Promise<Text> {
+export function readText(input: string | URL | JobInput): Promise<Text> {
   return withInput(input, async (parsed, sources) => {
     const { track, diagnostics } = await readTrack(parsed, sources, new Diagnostics());
     const { format, language, role, label } = track;
@@ -80,17 +82,19 @@ export function readText(input: string | JobInput): Promise<Text> {
 }
 
 /** The HTD and the other checks, on anyone's file or manifest. A failed check resolves, with `pass` false. */
-export function checkText(input: string | JobInput, options: CheckRequest = {}): Promise<CheckReport> {
+export function checkText(input: string | URL | JobInput, options: CheckRequest = {}): Promise<CheckReport> {
   return withInput(input, (parsed, sources) => checkInput(parsed, sources, parseWith(checkOptionsSchema, options)));
 }
 
 async function withInput<T>(
-  input: string | JobInput,
+  input: string | URL | JobInput,
   work: (input: JobInput, sources: Sources) => Promise<T>,
 ): Promise<T> {
+  if (ArrayBuffer.isView(input)) throw new CuepackError('usage', "the input is a file's location, not its bytes");
+  const fields = typeof input === 'string' || input instanceof URL ? { source: String(input) } : input;
   const sources = createSources(TRUSTED);
   try {
-    return await work(parseWith(inputSchema, typeof input === 'string' ? { source: input } : input), sources);
+    return await work(parseWith(inputSchema, fields), sources);
   } finally {
     await sources.close?.();
   }

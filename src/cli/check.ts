@@ -1,13 +1,14 @@
 import type { Sources } from '../bytes/source.js';
-import type { Warning } from '../model/diagnostics.js';
+import { countWarnings, type Warning } from '../model/diagnostics.js';
 import type { Finding } from '../model/finding.js';
 import { checkInput } from '../packaging/check.js';
-import { checkOptionsSchema, parseWith } from '../packaging/job.js';
+import { checkOptionsSchema } from '../packaging/job.js';
 import { EXIT } from './exit-status.js';
 import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
 import { editorialFrom } from './job-from-flags.js';
 import { printProblems, printTracks } from './display/messages.js';
 import { oneInput } from './one-input.js';
+import { parseFlags } from './parse-flags.js';
 import { count } from '../model/wording.js';
 import { paint, printable, printJson, say } from './display/terminal.js';
 
@@ -18,7 +19,7 @@ export interface CheckFlags extends InputFlags, EditorialFlags, JsonFlag {
 
 export async function run(file: string, flags: CheckFlags, sources: Sources): Promise<number> {
   const { segmentDuration, htd } = flags;
-  const options = parseWith(checkOptionsSchema, { segmentDuration, htd, editorial: editorialFrom(flags) });
+  const options = parseFlags(checkOptionsSchema, { segmentDuration, htd, editorial: editorialFrom(flags) });
   const report = await checkInput(oneInput(file, flags), sources, options);
   const of = (level: Finding['severity']): Warning[] =>
     report.findings.filter(({ severity }) => severity === level).map(toProblem);
@@ -28,7 +29,7 @@ export async function run(file: string, flags: CheckFlags, sources: Sources): Pr
   printTracks(report.tracks);
   const verdict = report.pass ? paint('green', 'pass') : paint('red', 'FAIL');
   say(
-    `${printable(report.input)}: ${verdict} (${count(errors.length, 'error')}, ${count(warnings.length, 'warning')})`,
+    `${printable(report.input)}: ${verdict} (${count(errors.length, 'error')}, ${count(countWarnings(warnings), 'warning')})`,
   );
   if (flags.json) printJson(report);
   return report.pass ? EXIT.done : EXIT.checkFailed;

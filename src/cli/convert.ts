@@ -1,12 +1,13 @@
 import type { Sources } from '../bytes/source.js';
 import { Diagnostics } from '../model/diagnostics.js';
-import { jobSchema, parseWith } from '../packaging/job.js';
+import { jobSchema } from '../packaging/job.js';
 import { readTrack } from '../packaging/read-track.js';
 import { EXIT } from './exit-status.js';
 import type { InputFlags } from './flags.js';
 import { printProblems } from './display/messages.js';
 import { oneInput } from './one-input.js';
 import { outputFile, type OutputFileFlags } from './output-file.js';
+import { parseFlags } from './parse-flags.js';
 
 export interface ConvertFlags extends InputFlags, OutputFileFlags {
   readonly duration?: number;
@@ -14,7 +15,7 @@ export interface ConvertFlags extends InputFlags, OutputFileFlags {
 
 export async function run(file: string, flags: ConvertFlags, sources: Sources): Promise<number> {
   const output = outputFile(flags);
-  const { duration } = parseWith(jobSchema.pick({ duration: true }), { duration: flags.duration });
+  const { duration } = parseFlags(jobSchema.pick({ duration: true }), { duration: flags.duration });
   const diagnostics = new Diagnostics();
   try {
     await output.write(

@@ -1,6 +1,7 @@
 import type { Sources } from '../bytes/source.js';
 import { usageError } from './exit-status.js';
 import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
+import { flagOf } from './parse-flags.js';
 
 export interface PackageFlags extends InputFlags, EditorialFlags, JsonFlag {
   readonly output: string;
@@ -43,8 +44,6 @@ const INPUT_FIELDS = [
   'select',
 ] as const;
 
-export const flagOf = (field: string): string => `--${field.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-
 const defined = (fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 
@@ -52,9 +51,8 @@ export function inputsFrom(sources: readonly string[], flags: InputFlags): Field
   for (const field of INPUT_FIELDS) {
     const given = flags[field]?.length ?? 0;
     if (given <= 1 || given === sources.length) continue;
-    throw usageError(
-      `${flagOf(field)} is given ${given} times; give it once, or once for each of the ${sources.length} inputs`,
-    );
+    const orEach = sources.length > 1 ? `, or once for each of the ${sources.length} inputs` : '';
+    throw usageError(`${flagOf(field)} is given ${given} times; give it once${orEach}`);
   }
   if (sources.filter((source) => source === '-').length > 1) throw usageError('standard input can be read only once');
   return sources.map((source, index) =>
@@ -96,7 +94,7 @@ export async function outputsFrom(flags: PackageFlags, sources: Sources): Promis
   const { layout, skipPeriod, textBaseUrl, titleBaseUrl } = flags;
   const hls = flags.hls !== undefined || attached.has('hls') || flags.firstPts !== undefined;
   const ts = defined({
-    carriage: flags.ts,
+    carriage: flags.ts ?? (flags.page && 'teletext'),
     segmented: flags.tsSegments,
     placement: flags.tsPlacement,
     originPts: flags.originPts,

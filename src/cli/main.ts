@@ -13,6 +13,8 @@ export async function main(args: readonly string[]): Promise<number> {
     say(`error: cannot write to standard output: ${error.message} [write-failed]`);
     process.exit(EXIT.fault);
   });
+  // Nor may a terminal or a log that has gone stop the work: a recording is written after it.
+  process.stderr.on('error', () => undefined);
   let status: number = EXIT.done;
   const program = createProgram(async (command) => {
     const [{ createSources }, { TRUSTED }] = await Promise.all([
@@ -23,7 +25,9 @@ export async function main(args: readonly string[]): Promise<number> {
     status = await command(sources).finally(() => sources.close?.());
   });
   try {
-    await program.parseAsync(args, { from: 'user' });
+    // Commander's own help command goes only one level deep.
+    const deepHelp = args[0] === 'help' && args.length > 2;
+    await program.parseAsync(deepHelp ? [...args.slice(1), '--help'] : args, { from: 'user' });
     return status;
   } catch (error) {
     return fail(error, args.includes('--json'));

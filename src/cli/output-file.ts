@@ -1,10 +1,9 @@
 import { blaming } from '../model/diagnostics.js';
 import { TARGETS, type ConvertOptions } from '../packaging/convert.js';
 import type { LoneTrack } from '../packaging/read-track.js';
-import { openDestination } from '../storage/destination.js';
-import { TRUSTED } from '../storage/policy.js';
 import { usageError } from './exit-status.js';
 import type { JsonFlag } from './flags.js';
+import { namedFile } from './named-file.js';
 import { printProblems } from './display/messages.js';
 import { count } from '../model/wording.js';
 import { printable, printJson, say } from './display/terminal.js';
@@ -24,17 +23,21 @@ export interface OutputFile {
 
 /** The file that `-o` names. A name that says no format is refused here, before any work is done. */
 export function outputFile({ output, format: given, codec, handler, json }: OutputFileFlags): OutputFile {
-  const cut = output.search(process.platform === 'win32' ? /[^/\\]*$/ : /[^/]*$/);
-  const name = output.slice(cut);
-  const format = given ?? name.slice(name.lastIndexOf('.') + 1).toLowerCase();
+  const file = namedFile(output);
+  const { name } = file;
+  if (name === '') throw usageError(`${output} is a folder, and -o names a file`);
+  const format = (given ?? name).replace(/^.*\./s, '').toLowerCase();
   const target = TARGETS.get(format);
   if (!target) {
+    const formats = [...TARGETS.keys()].join(', ');
+    if (given !== undefined || output === '-') throw usageError(`--format must be one of ${formats}`);
     throw usageError(
-      `${output} names no format; end it in, or give --format as, one of: ${[...TARGETS.keys()].join(', ')}`,
+      `${output} names no format that can be written; end it in, or give --format as, one of ${formats}`,
     );
   }
   if ((codec ?? handler) && !['mp4', '3gp'].includes(format))
     throw usageError('--codec and --handler apply only to .mp4 and .3gp');
+  if (handler && codec && codec !== 'tx3g') throw usageError('--handler applies only to tx3g');
   if (output === '-' && json) throw usageError('-o - and --json both want standard output');
 
   return {
@@ -42,13 +45,12 @@ export function outputFile({ output, format: given, codec, handler, json }: Outp
     async write(input, facts) {
       const { id, input: from, language, cues } = input.track;
       const files = await blaming(from, () => target.write(input, { name, codec, tx3g: handler && { handler } }));
-      if (output === '-') {
-        if (files.size > 1) throw usageError(`${format} is several files here, which standard output cannot take`);
-        process.stdout.write(files.get(name) ?? '');
-      } else {
-        const sink = await openDestination(output.slice(0, cut) || '.', TRUSTED);
-        for (const [path, data] of files) await (path === name ? sink.publish(path, data) : sink.write(path, data));
+      if (files.size > 1) {
+        if (output === '-') throw usageError(`${format} is several files here, which standard output cannot take`);
+        const folder = await file.folder();
+        for (const [path, data] of files) if (path !== name) await folder.write(path, data);
       }
+      await file.write(files.get(name) ?? '');
       const { warnings } = input.diagnostics;
       printProblems(warnings, 'warning', 'the output of --json');
       say(printable(`Wrote ${count(cues.length, 'cue')} to ${output === '-' ? 'standard output' : output}`));

@@ -1,6 +1,7 @@
+import { toDotPath } from 'zod/v4/core';
 import type { Sources } from '../bytes/source.js';
 import { blaming } from '../model/diagnostics.js';
-import { parseJob, type Job } from '../packaging/job.js';
+import { jobSchema, parseWith, type Job } from '../packaging/job.js';
 import { localDiagnostics } from '../packaging/local-job.js';
 import { runJob } from '../packaging/pipeline.js';
 import { CheckFailedError, type Report } from '../packaging/report.js';
@@ -8,12 +9,16 @@ import { openDestination } from '../storage/destination.js';
 import { TRUSTED } from '../storage/policy.js';
 import { redactUrl } from '../storage/redact.js';
 import { EXIT, usageError } from './exit-status.js';
-import { flagOf, inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './job-from-flags.js';
+import { inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './job-from-flags.js';
+import { flagAt, flagOf, parseFlags } from './parse-flags.js';
 import { printProblems, printTracks, printViolations } from './display/messages.js';
 import { progressBar } from './display/progress-bar.js';
 import { printable, printJson, say } from './display/terminal.js';
 
+const REPORTS = ['report.json', 'report.html'];
+
 export async function run(files: readonly string[], flags: PackageFlags, sources: Sources): Promise<number> {
+  if (flags.output === '-') throw usageError('package writes a folder; convert writes one file to standard output');
   const job = await jobOf(files, flags, sources);
   const sink = await openDestination(flags.output, TRUSTED);
   const diagnostics = localDiagnostics(job);
@@ -26,13 +31,14 @@ export async function run(files: readonly string[], flags: PackageFlags, sources
     if (error instanceof CheckFailedError) {
       printViolations(error.report.tracks, 'error');
       printTracks(error.report.tracks);
+      say(printable(`Wrote only ${REPORTS.join(', ')} to ${flags.output}`));
     }
     throw error;
   }
   printProblems(report.warnings, 'warning', 'the report');
   printViolations(report.tracks, 'warning');
   printTracks(report.tracks);
-  const paths = [...new Set(report.outputs.map(({ path }) => path)), 'report.json', 'report.html'];
+  const paths = [...new Set(report.outputs.map(({ path }) => path)), ...REPORTS];
   say(printable(`Wrote ${paths.join(', ')} to ${flags.output}`));
   if (flags.json) printJson(report);
   return EXIT.done;
@@ -46,7 +52,7 @@ async function jobOf(files: readonly string[], flags: PackageFlags, sources: Sou
     const inputs = inputsFrom(files, flags).map((input, index) =>
       flags.default && index === 0 ? { ...input, default: true } : input,
     );
-    return parseJob({ inputs, ...fromFlags });
+    return parseFlags(jobSchema, { inputs, ...fromFlags });
   }
   const [inputField] = Object.keys(inputsFrom([''], flags)[0] ?? {}).filter((field) => field !== 'source');
   if (files.length > 0 || inputField !== undefined || flags.default) {
@@ -55,5 +61,7 @@ async function jobOf(files: readonly string[], flags: PackageFlags, sources: Sou
   }
   const { readJobFile } = await import('./job-file.js');
   const written = await readJobFile(flags.job, sources);
-  return blaming(redactUrl(flags.job), () => parseJob({ ...written, ...fromFlags }));
+  const nameOf = (path: readonly PropertyKey[]): string =>
+    Object.hasOwn(fromFlags, path[0] ?? '') ? flagAt(path, fromFlags) : toDotPath(path);
+  return blaming(redactUrl(flags.job), () => parseWith(jobSchema, { ...written, ...fromFlags }, nameOf));
 }

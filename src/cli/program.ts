@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import type { Command } from 'commander';
 import type { Sources } from '../bytes/source.js';
 import type { CheckFlags } from './check.js';
 import type { ConvertFlags } from './convert.js';
@@ -18,14 +18,17 @@ import {
 import type { InspectFlags } from './inspect.js';
 import type { PackageFlags } from './job-from-flags.js';
 import { addRtp } from './rtp/program.js';
+import { StrictCommand } from './strict-command.js';
 
 /** Runs a command on the user's own files and keeps its exit status. */
 export type Runner = (command: (sources: Sources) => Promise<number>) => Promise<void>;
 
+const SETTINGS = '\nSettings are environment variables, such as PORT, HOST, REDIS_URL and CUEPACK_API_KEYS.';
+
 /** Every command and flag. A command's code is loaded only when it runs. */
 export function createProgram(run: Runner): Command {
   const { version } = createRequire(import.meta.url)('cuepack/package.json') as { version: string };
-  const program = new Command('cuepack')
+  const program = new StrictCommand('cuepack')
     .description('Packages subtitles for DASH, HLS, broadcast and RTP, and checks that a decoder can keep up.')
     .version(version)
     .exitOverride()
@@ -45,11 +48,13 @@ export function createProgram(run: Runner): Command {
   program
     .command('serve')
     .description('run the job API; without REDIS_URL, its worker too')
+    .addHelpText('after', SETTINGS)
     .addHelpText('after', examples('PORT=8080 CUEPACK_DATA_DIR=./data cuepack serve'))
     .action(async () => (await import('./serve.js')).run());
   program
     .command('worker')
     .description('run jobs from Redis')
+    .addHelpText('after', SETTINGS)
     .addHelpText('after', examples('REDIS_URL=redis://127.0.0.1:6379 PORT=8081 cuepack worker'))
     .action(async () => (await import('./worker.js')).run());
   return program;
@@ -95,7 +100,7 @@ function addPackage(program: Command, run: Runner): void {
         'repair',
       ]),
     )
-    .option('--max-shift <seconds>', 'how far a repair may move a cue (default: 5)', number);
+    .option('--max-shift <seconds>', 'how far --htd repair may move a cue (default: 5)', number);
   withInputFlags(command).option('--default', 'make the first input the default track');
   withJsonFlag(withEditorialFlags(command))
     .option('--job <file>', 'a job as JSON; output and programme flags override its fields')

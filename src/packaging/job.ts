@@ -99,15 +99,31 @@ export type Job = z.output<typeof jobSchema>;
 export type JobInput = z.output<typeof inputSchema>;
 export type JobOutput = z.output<typeof outputSchema>;
 
-/** Checks `value` against `schema`; the error names every field at fault. */
-export function parseWith<Schema extends z.ZodType>(schema: Schema, value: unknown): z.output<Schema> {
-  const result = schema.safeParse(value);
+/** The commonest faults, in the voice of the messages that fields bring themselves. */
+const plainMessage: z.core.$ZodErrorMap = (issue) => {
+  if (issue.code === 'invalid_type' && issue.input === undefined) return 'is required';
+  if (issue.code === 'invalid_value') return `must be one of ${issue.values.map(String).join(', ')}`;
+  if (issue.code === 'too_small' && issue.origin === 'number') {
+    return `must be ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`;
+  }
+  if (issue.code === 'too_big' && issue.origin === 'number') {
+    return `must be ${issue.inclusive ? 'at most' : 'less than'} ${issue.maximum}`;
+  }
+  return undefined;
+};
+
+/** Checks `value` against `schema`; the error names every field at fault, as `nameOf` calls it. */
+export function parseWith<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  nameOf: (path: readonly PropertyKey[]) => string = toDotPath,
+): z.output<Schema> {
+  const result = schema.safeParse(value, { error: plainMessage });
   if (result.success) return result.data;
-  const faults = result.error.issues.slice(0, 20).map((issue) => {
-    const field = toDotPath(issue.path);
-    return field === '' ? issue.message : `${field}: ${issue.message}`;
-  });
-  throw new CuepackError('job-invalid', faults.join('; '));
+  const faults = result.error.issues
+    .slice(0, 20)
+    .map(({ path, message }) => (path.length === 0 ? message : `${nameOf(path)}: ${message}`));
+  throw new CuepackError('job-invalid', [...new Set(faults)].join('; '));
 }
 
 export const parseJob = (request: unknown): Job => parseWith(jobSchema, request);

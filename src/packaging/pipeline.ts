@@ -45,6 +45,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
   const progress = jobProgress(environment.onProgress, environment.signal);
   try {
     progress(0);
+    warnOfIdleFields(job, diagnostics);
     const setting: OutputSetting = {
       job,
       media: await readMedia(job, sources, diagnostics),
@@ -69,6 +70,14 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
   } finally {
     await sources.close?.();
   }
+}
+
+function warnOfIdleFields({ programme, media, repair, htd }: Job, diagnostics: Diagnostics): void {
+  if (programme !== undefined && media === undefined) {
+    diagnostics.warn('field-ignored', 'programme applies only to media, and select chooses inside an input; ignored');
+  }
+  if (repair && htd !== 'repair')
+    diagnostics.warn('field-ignored', 'maxShift applies only where htd is repair; ignored');
 }
 
 async function readInputs(

@@ -75,7 +75,7 @@ describe('cuepack package', () => {
 
   it.each([
     [['--segment-duratoin', '2'], /Did you mean --segment-duration/],
-    [['--dash', 'vtt'], /codecs.*"wvtt"/],
+    [['--dash', 'vtt'], /--dash: must be one of wvtt, /],
     [['--language', 'de', '--language', 'fr'], /--language is given 2 times/],
     [['--offset', 'soon'], /must be a number/],
   ])('exits 2 on %j', async (flags, message) => {

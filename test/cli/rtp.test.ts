@@ -196,6 +196,15 @@ describe('rtp receive', () => {
     expect(blocks(output)).toEqual(['00:00:02,000 --> 00:00:04,000\nCue 1', '00:00:04,000 --> 00:00:06,000\nCue 2']);
   });
 
+  it('writes what came when its terminal goes away', async () => {
+    const { child, port, result, output } = await receiving(fileWith('a.sdp', TEXT_SDP), 'back.srt');
+    await (await openRelay()).forward([packet(1, 1, '01 000a 81 0003e8 0002 4869')], port);
+    child.stderr.destroy();
+    child.kill('SIGHUP');
+    expect((await result()).tracks[0]!.rtp.ended).toBe('interrupt');
+    expect(blocks(output)).toEqual(['00:00:00,000 --> 00:00:01,000\nHi']);
+  });
+
   it('writes what came before a time-out', async () => {
     const relay = await openRelay();
     const { port, result, output } = await receiving(fileWith('a.sdp', TEXT_SDP), 'back.vtt', '--timeout', '2');

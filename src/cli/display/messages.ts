@@ -1,6 +1,6 @@
 import { describeProblem, type Warning } from '../../model/diagnostics.js';
 import { violationsOf, type TrackReport } from '../../packaging/report.js';
-import { count } from '../../model/wording.js';
+import { count, grouped } from '../../model/wording.js';
 import { paint, printable, say } from './terminal.js';
 
 const SHOWN_PER_KIND = 10;
@@ -10,12 +10,13 @@ export function printProblems(problems: Iterable<Warning>, level: 'warning' | 'e
   const prefix = paint(level === 'error' ? 'red' : 'yellow', `${level}:`);
   const seen = new Map<string, number>();
   for (const problem of problems) {
-    const number = (seen.get(problem.code) ?? 0) + 1;
+    const number = (seen.get(problem.code) ?? 0) + (problem.unlisted ?? 1);
     seen.set(problem.code, number);
     if (number <= SHOWN_PER_KIND) say(`${prefix} ${printable(describeProblem(problem))}`);
   }
   for (const [code, number] of seen) {
-    if (number > SHOWN_PER_KIND) say(`${prefix} ${number - SHOWN_PER_KIND} more like this are in ${where} [${code}]`);
+    if (number > SHOWN_PER_KIND)
+      say(`${prefix} ${grouped(number - SHOWN_PER_KIND)} more like this are in ${where} [${code}]`);
   }
 }
 

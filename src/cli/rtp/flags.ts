@@ -1,14 +1,12 @@
 import type { z } from 'zod';
 import { parseEndpoint, type Endpoint } from '../../containers/rtp/session.js';
 import { usageError } from '../exit-status.js';
-import { flagOf } from '../job-from-flags.js';
+import { parseFlags } from '../parse-flags.js';
 
-/** The flags that `schema` knows, checked. The error names each flag at fault. */
+/** The flags that `schema` knows, checked. */
 export function checkedFlags<Schema extends z.ZodObject>(schema: Schema, flags: object): z.output<Schema> {
   const known = Object.entries(flags).filter(([name]) => name in schema.shape);
-  const result = schema.safeParse(Object.fromEntries(known));
-  if (result.success) return result.data;
-  throw usageError(result.error.issues.map(({ path, message }) => `${flagOf(String(path[0]))}: ${message}`).join('; '));
+  return parseFlags(schema, Object.fromEntries(known));
 }
 
 export function endpointFlag(flag: string, text: string, leastPort = 1): Endpoint {

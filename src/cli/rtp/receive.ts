@@ -5,17 +5,15 @@ import type { Endpoint, Flow, Session } from '../../containers/rtp/session.js';
 import { choose } from '../../formats/selection.js';
 import { blaming, CuepackError, Diagnostics, type Warning } from '../../model/diagnostics.js';
 import { toSeconds } from '../../model/time.js';
-import { graphicsCodecOf } from '../../packaging/codecs.js';
 import { openInput, type OpenInput } from '../../packaging/inputs/open-input.js';
 import { announcedTracks, flowsOf, recordedTracks } from '../../packaging/inputs/rtp/choices.js';
 import { sessionsIn } from '../../packaging/inputs/rtp/recording.js';
 import { receivedTrack } from '../../packaging/inputs/rtp/tracks.js';
 import { loneTrack, type LoneTrack } from '../../packaging/read-track.js';
-import { openDestination } from '../../storage/destination.js';
-import { TRUSTED } from '../../storage/policy.js';
 import { EXIT, usageError } from '../exit-status.js';
 import type { InputFlags } from '../flags.js';
 import { printProblems } from '../display/messages.js';
+import { namedFile } from '../named-file.js';
 import { oneInput } from '../one-input.js';
 import { outputFile, type OutputFileFlags } from '../output-file.js';
 import { checkedFlags, endpointFlag } from './flags.js';
@@ -25,6 +23,9 @@ import { printJson } from '../display/terminal.js';
 
 /** In the output's name, it stands for each track's number. */
 const EACH_TRACK = '{track}';
+
+/** Another file beside the output would fare no better. */
+const WRITE_FAULTS = ['write-failed', 'storage-full'];
 
 const receiveSettings = z.object({ timeout: z.number().min(0).max(604_800).default(30) });
 
@@ -52,7 +53,8 @@ export async function run(flags: ReceiveFlags, sources: Sources): Promise<number
   const chosen = wantsAll ? undefined : choose(announcedTracks(announced.map((session) => ({ session }))), opened);
   const sessions = chosen ? [chosen.from.session] : announced;
   const outputFor = (select: string): string => flags.output.replaceAll(EACH_TRACK, select);
-  await tryWriting(outputFor(chosen?.select ?? '1'));
+  // A live session cannot be had again, so a file that cannot be written has to show before it begins.
+  await namedFile(outputFor(chosen?.select ?? '1')).probe();
 
   // The writing is inside, so that a second Ctrl-C cannot lose the recording.
   await interruptible(async (signal) => {
@@ -63,13 +65,6 @@ export async function run(flags: ReceiveFlags, sources: Sources): Promise<number
     await deliverAll(deliveries, opened, flags);
   });
   return EXIT.done;
-}
-
-/** A live session cannot be had again, so a folder that cannot be written has to show before it begins. */
-async function tryWriting(output: string): Promise<void> {
-  if (output === '-') return;
-  const sink = await openDestination(path.dirname(output), TRUSTED);
-  await (await sink.stage(path.basename(output))).discard();
 }
 
 /** Further sessions take the next even ports, as they do at the sender. */
@@ -140,11 +135,10 @@ async function deliver({ from, flow, output, warnings = [] }: Delivery, opened: 
   };
 }
 
-/** Pictures that the asked format cannot hold are kept in a 3GP file, which holds whatever RTP carries. */
+/** What the asked format cannot hold is kept in a 3GP file, which holds whatever RTP carries. */
 async function rescue(lone: LoneTrack, output: string, error: unknown): Promise<never> {
-  const codec = graphicsCodecOf(lone.track);
-  if (!codec || output === '-' || !(error instanceof CuepackError)) throw error;
+  if (output === '-' || !(error instanceof CuepackError) || WRITE_FAULTS.includes(error.code)) throw error;
   const kept = `${output}.3gp`;
-  await outputFile({ output: kept, codec }).write({ ...lone, diagnostics: new Diagnostics() });
+  await outputFile({ output: kept }).write({ ...lone, diagnostics: new Diagnostics() });
   throw new CuepackError(error.code, `${error.message}; the recording is kept as ${kept}`, { cause: error });
 }

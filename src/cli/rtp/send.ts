@@ -1,5 +1,4 @@
 import { randomBytes, randomInt } from 'node:crypto';
-import path from 'node:path';
 import * as z from 'zod';
 import type { Sources } from '../../bytes/source.js';
 import { SEQUENCE_WRAP, TIMESTAMP_WRAP } from '../../containers/rtp/packet.js';
@@ -9,17 +8,18 @@ import { writeSdp } from '../../containers/rtp/write-sdp.js';
 import { Diagnostics } from '../../model/diagnostics.js';
 import { formatClock, later, toSeconds } from '../../model/time.js';
 import { encodeTrack, warnOfLosses } from '../../packaging/codecs.js';
-import { jobSchema, parseWith } from '../../packaging/job.js';
+import { jobSchema } from '../../packaging/job.js';
 import { rtpSettings } from '../../packaging/outputs/rtp-options.js';
 import { packSessions, type TrackToSend } from '../../packaging/outputs/rtp/pack-sessions.js';
 import { readTrack, type LoneTrack } from '../../packaging/read-track.js';
 import { textStreamOptions } from '../../packaging/stream-options.js';
 import { count } from '../../model/wording.js';
-import { openDestination } from '../../storage/destination.js';
-import { TRUSTED } from '../../storage/policy.js';
 import { EXIT, usageError } from '../exit-status.js';
 import type { InputFlags, JsonFlag } from '../flags.js';
 import { inputsFrom } from '../job-from-flags.js';
+import { namedFile } from '../named-file.js';
+import { parseFlags } from '../parse-flags.js';
+import { progressBar } from '../display/progress-bar.js';
 import { printProblems } from '../display/messages.js';
 import { checkedFlags, endpointFlag } from './flags.js';
 import { interruptible } from './interrupt.js';
@@ -42,7 +42,7 @@ export interface SendFlags extends InputFlags, JsonFlag, z.input<typeof sendSett
 export async function run(files: string[], flags: SendFlags, sources: Sources): Promise<number> {
   const settings = checkedFlags(sendSettings, flags);
   if (flags.sdp === '-' && flags.json) throw usageError('--sdp - and --json both want standard output');
-  const { inputs } = parseWith(jobSchema.pick({ inputs: true }), { inputs: inputsFrom(files, flags) });
+  const { inputs } = parseFlags(jobSchema.pick({ inputs: true }), { inputs: inputsFrom(files, flags) });
   const to = await resolved(endpointFlag('--to', flags.to));
   const diagnostics = new Diagnostics();
   const prepare = async () => {
@@ -58,15 +58,16 @@ export async function run(files: string[], flags: SendFlags, sources: Sources): 
 
   const senders = sessions.map((packed) => new Sender(packed, randomIdentity()));
   const complete = await interruptible(async (signal) => {
-    await publishSdp(
-      flags.sdp,
+    await namedFile(flags.sdp).write(
       writeSdp(
         sessions.map(({ session }) => session),
         settings.ttl,
       ),
     );
     say(printable(`Wrote ${flags.sdp}; sending ${formatClock(duration)} to ${endpointName(to)}`));
-    return transmit(senders, { ...settings, signal });
+    const bar = progressBar();
+    const onTime = (at: number): void => bar.update(Math.max(at, 0) / duration);
+    return transmit(senders, { ...settings, signal, onTime }).finally(() => bar.clear());
   });
   const packets = senders.reduce((sum, sender) => sum + sender.packets, 0);
   say(`${complete ? 'Sent' : 'Interrupted after'} ${count(packets, 'packet')}`);
@@ -97,9 +98,3 @@ const randomIdentity = (): Identity => ({
   firstSequence: randomInt(SEQUENCE_WRAP),
   cname: randomBytes(12).toString('base64'),
 });
-
-/** The file appears whole, so a receiver may read it as soon as it is there. */
-async function publishSdp(file: string, sdp: string): Promise<void> {
-  if (file === '-') process.stdout.write(sdp);
-  else await (await openDestination(path.dirname(file), TRUSTED)).publish(path.basename(file), sdp);
-}

@@ -6,7 +6,7 @@ import type { Pacing } from '../../containers/rtp/schedule.js';
 import { turnsOf, type Datagram, type Sender, type Turn } from '../../containers/rtp/sender.js';
 import { endpointName, isMulticast, type Endpoint } from '../../containers/rtp/session.js';
 import { CuepackError } from '../../model/diagnostics.js';
-import { earlier, fromSeconds, toSeconds } from '../../model/time.js';
+import { earlier, fromSeconds, toSeconds, type Flicks } from '../../model/time.js';
 import { reason, socketFor } from './sockets.js';
 
 /** A pause after this many packets in a row lets a receiver empty its socket. */
@@ -33,6 +33,8 @@ export interface Transmission extends Pacing {
   readonly ttl: number;
   /** Ends the sending early, with a goodbye. */
   readonly signal: AbortSignal;
+  /** Takes the programme time that has been reached. */
+  readonly onTime: (at: Flicks) => void;
 }
 
 /** Sends each packet at its time, measured from one start so that lateness never adds up. True if all were sent. */
@@ -67,6 +69,7 @@ export async function transmit(senders: readonly Sender[], options: Transmission
         return false;
       }
       await take(turn, origin + offset);
+      options.onTime(turn.at);
     }
     return true;
   } finally {
