@@ -57,7 +57,7 @@ export async function jobTimeline(
 async function roomForRepairs(job: Job, inputs: readonly PlacedInput[], duration: Flicks): Promise<Flicks> {
   const { repairTrack } = await import('./repair/repair.js');
   const diagnostics = new Diagnostics();
-  const options = { ...job.repair, tx3g: job.tx3g, textStream: job.textStream };
+  const options = { ...job.repair, tx3g: job.tx3g, textStream: job.textStream, mayGrow: true };
   const plan = regularPlan(duration, fromSeconds(job.segmentDuration));
   return inputs.reduce((end, input) => {
     const quiet = { ...input, opened: { ...input.opened, diagnostics: diagnostics.about(input.opened.name) } };

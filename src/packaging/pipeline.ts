@@ -116,7 +116,8 @@ async function prepareTracks(
     const { name, diagnostics } = input.opened;
     const others = prepared.map(({ track }) => track);
     const track = toTrack(input, { duration: planEnd(plan), durationKnown, others });
-    const result = await blaming(name, () => prepareTrack(track, input.subtitles, { job, plan, carrier, diagnostics }));
+    const preparation = { job, plan, carrier, mayGrow: !durationKnown, diagnostics };
+    const result = await blaming(name, () => prepareTrack(track, input.subtitles, preparation));
     prepared.push(result.prepared);
     reports.push(result.report);
     progress(prepared.length / inputs.length);

@@ -24,6 +24,8 @@ export interface Preparation {
   readonly plan: SegmentPlan;
   /** The programme that a repaired track has to travel in, if any. */
   readonly carrier?: Carrier;
+  /** Whether only the cues say how long the programme is. */
+  readonly mayGrow?: boolean;
   /** Already about the track's input. */
   readonly diagnostics: Diagnostics;
 }
@@ -47,13 +49,13 @@ const withoutText = ({ text, ...settings }: GraphicsDocument): GraphicsDocument 
 export async function prepareTrack(
   original: TextTrack,
   subtitles: Subtitles,
-  { job, plan, carrier, diagnostics }: Preparation,
+  { job, plan, carrier, mayGrow, diagnostics }: Preparation,
 ): Promise<{ prepared: PreparedTrack; report: TrackReport }> {
   const repair = job.htd === 'repair' && !hasPictures(original) ? await import('./repair/repair.js') : undefined;
   const repaired = repair?.repairTrack(
     original,
     plan,
-    { ...job.repair, tx3g: job.tx3g, textStream: job.textStream, carrier },
+    { ...job.repair, tx3g: job.tx3g, textStream: job.textStream, carrier, mayGrow },
     diagnostics,
   );
   const track = repaired ? withRegionOf(original, repaired.track) : original;

@@ -26,6 +26,8 @@ export interface RepairSettings extends StreamSettings {
   /** In seconds. */
   readonly maxShift?: number;
   readonly carrier?: Carrier;
+  /** Whether the programme is made as long as `neededEnd` says, as it is where only its cues give it a length. */
+  readonly mayGrow?: boolean;
 }
 
 /** Where no repair passes, this is the track as it was, with its failing verdict and no changes. */
@@ -115,13 +117,15 @@ class Repair {
       const late = retime(from.track, from.drafts, plan, settings);
       if (late.tooLarge.length > 0) return { tooLarge: late.tooLarge };
       let nearest = Infinity;
-      for (const drafts of this.moves(from, late, (lead) => retime(from.track, from.drafts, plan, settings, lead))) {
+      // A little more delay harms less than moving the whole burst.
+      const worthMoving = (): boolean => nearest === Infinity || round >= DELAY_ROUNDS / 2;
+      const sooner = (lead: Lead): Retimed | undefined =>
+        worthMoving() ? retime(from.track, from.drafts, plan, settings, lead) : undefined;
+      for (const drafts of this.moves(from, late, sooner)) {
         const candidate = this.assess(drafts);
         if (candidate.pass) return { passing: candidate, tooLarge: [] };
         const worst = candidate.delivered.reduce((most, { lateSeconds = 0 }) => Math.max(most, lateSeconds), 0);
         if (worst > 0) nearest = Math.min(nearest, fromSeconds(worst));
-        // A little more delay harms less than moving the whole burst.
-        if (worst > 0 && round < DELAY_ROUNDS / 2) break;
       }
       if (nearest === Infinity || round === DELAY_ROUNDS) return { tooLarge: [] };
       delay = 2 * delay + nearest;
@@ -129,7 +133,11 @@ class Repair {
   }
 
   /** Later first; where that is too far or past the end, sooner; at last, later and cut off at the end. */
-  private *moves(from: Candidate, late: Retimed, sooner: (lead: Lead) => Retimed): Generator<readonly Draft[]> {
+  private *moves(
+    from: Candidate,
+    late: Retimed,
+    sooner: (lead: Lead) => Retimed | undefined,
+  ): Generator<readonly Draft[]> {
     const { plan, maxShift } = this;
     const end = plan.edges.at(-1) ?? ZERO;
     const allowed = late.drafts && this.withinLimit(late.drafts, late.delay) ? late.drafts : undefined;
@@ -137,9 +145,10 @@ class Repair {
     const { spans } = this.trouble(from);
     for (const by of leads(Math.max(late.delay - maxShift, late.end - end), maxShift)) {
       const moved = by === 0 ? late : sooner({ spans, by });
+      if (!moved) break;
       if (moved.drafts && moved.end <= end && this.withinLimit(moved.drafts, moved.delay)) yield moved.drafts;
     }
-    const clipped = allowed && endedBy(allowed, end);
+    const clipped = allowed && late.end > end && endedBy(allowed, end);
     if (clipped) yield clipped;
   }
 

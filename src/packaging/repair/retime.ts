@@ -53,7 +53,7 @@ export function retime(
   track: TextTrack,
   drafts: readonly Draft[],
   plan: SegmentPlan,
-  settings: StreamSettings & Pick<Conditions, 'maxShift' | 'openings' | 'delay'>,
+  settings: StreamSettings & Pick<Conditions, 'maxShift' | 'openings' | 'delay' | 'mayGrow'>,
   lead: Lead = { spans: [], by: 0 },
 ): Retimed {
   const { showings, descriptionBytes } = showingsOf(track, plan, settings, lead);

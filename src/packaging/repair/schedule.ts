@@ -29,6 +29,8 @@ export interface Conditions {
   /** How much later than by the HTD's model a sample has to be expected. */
   readonly delay: number;
   readonly maxShift: Flicks;
+  /** Whether the programme can be made longer for text that is moved past its end. */
+  readonly mayGrow?: boolean;
 }
 
 export interface Schedule {
@@ -144,10 +146,11 @@ class Scheduler {
     if (last && time !== undefined) last.end = flicks(time);
   }
 
-  /** Past the programme's end, edges go on as a longer programme would have them. */
+  /** Past the programme's end, edges go on as a longer programme would have them, if there can be one. */
   private edgeAfter(time: number): number {
-    const { edges } = this.conditions;
+    const { edges, mayGrow } = this.conditions;
     const lastStart = edges.at(-2) ?? 0;
+    if (time >= lastStart && !mayGrow) return Infinity;
     const step = Math.max((edges[1] ?? 0) - this.origin, (edges.at(-1) ?? 0) - lastStart, MILLISECOND);
     if (time >= lastStart) return lastStart + (Math.floor((time - lastStart) / step) + 1) * step;
     return edges[lastAtMost(edges, time) + 1] ?? Infinity;

@@ -6,6 +6,7 @@ import {
   fromMillis,
   later,
   MILLISECOND,
+  SECOND,
   subtract,
   type Flicks,
   type Interval,
@@ -15,6 +16,9 @@ import { withLines } from './lighten.js';
 
 /** How far back from the ideal place a break is looked for, in text without spaces. */
 const WINDOW = 200;
+
+/** A longer cue that has to give way to others keeps this much of its time, or a quarter if that is less. */
+const READING_TIME = SECOND;
 
 const wholeMillis = (time: number): Flicks => fromMillis(Math.max(Math.floor(time / MILLISECOND), 1));
 
@@ -94,12 +98,25 @@ function takeTurns(group: readonly Draft[], groupEnd: Flicks, maxShift: Flicks):
     const { cue } = draft;
     const start = later(cue.start, free);
     const others = group.length - 1 - at;
-    const wait = others === 0 ? Infinity : (maxShift - (start - cue.start)) / (others + 1);
-    const least = add(start, wholeMillis(Math.min(cue.end - cue.start, (groupEnd - start) / (others + 1), wait)));
+    const [duration, slack] = [cue.end - cue.start, others === 0 ? Infinity : maxShift - (start - cue.start)];
+    const share = Math.min(duration, (groupEnd - start) / (others + 1), slack / (others + 1));
+    const kept = duration > READING_TIME ? Math.min(READING_TIME, duration / 4, slack / 2) : 0;
+    const least = add(start, wholeMillis(Math.max(share, kept)));
     free = later(least, earlier(cue.end, group[at + 1]?.cue.start ?? cue.end));
     if (start === cue.start && free === cue.end) return draft;
     return changed(draft, 'split', { ...shiftCue(cue, subtract(start, cue.start)), end: free });
   });
+}
+
+/** Those of a group that need not take turns: all that are clear of trouble, up to the second cue that is not. */
+function beforeTrouble(group: readonly Draft[], troubled: (cue: Interval) => boolean): Set<Draft> {
+  const clear = new Set<Draft>();
+  let met = 0;
+  for (const draft of group) {
+    if (!troubled(draft.cue)) clear.add(draft);
+    else if (++met === 2) return clear;
+  }
+  return new Set();
 }
 
 /** Splits what shows in `spans`: cues that show together take turns, and a lone cue becomes parts of `limit` bytes at most. */
@@ -123,8 +140,10 @@ export function splitSamples(
   }
   const result = groups.flatMap((group) => {
     if (!troubled(group)) return group.drafts;
-    if (group.drafts.length > 1) return takeTurns(group.drafts, group.end, maxShift);
-    return group.drafts.flatMap((draft) => splitCue(draft, limit, words));
+    if (group.drafts.length === 1) return group.drafts.flatMap((draft) => splitCue(draft, limit, words));
+    const spared = beforeTrouble(group.drafts, troubled);
+    const rest = group.drafts.filter((draft) => !spared.has(draft));
+    return [...takeTurns(rest, group.end, maxShift), ...spared];
   });
-  return result.sort((a, b) => a.cue.start - b.cue.start);
+  return result.sort((a, b) => a.cue.start - b.cue.start || a.origin - b.origin);
 }

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { cueText, type Cue } from '../../../src/model/cue.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromMillis, toSeconds } from '../../../src/model/time.js';
@@ -81,7 +81,7 @@ it('uses the silence before a burst that ends the programme', () => {
 
 it('says how long the programme would have to be where there is no silence at all', () => {
   const cues = burst(0, 6, 0.5, 2000);
-  const { verdict, neededEnd } = repairTrack(track(cues), regular(4, 3), {}, new Diagnostics());
+  const { verdict, neededEnd } = repairTrack(track(cues), regular(4, 3), { mayGrow: true }, new Diagnostics());
   expect(verdict.pass).toBe(false);
   expect(kinds(repaired(cues, regular(4, toSeconds(neededEnd!))))).toContain('shift');
 });
@@ -105,6 +105,26 @@ it.each([
 it('lets cues take turns that are too much together', () => {
   const result = repaired([cue(8, 16, prose('a', 4500)), cue(9, 16, prose('b', 4500))], regular(4, 24));
   expect(result.track.cues[0]!.end).toBeLessThanOrEqual(result.track.cues[1]!.start);
+});
+
+describe('a long cue that has to give way to others', () => {
+  const sign = cue(4, 30, prose('a', 2000));
+
+  it('stays until the trouble begins', () => {
+    const cues = [sign, cue(8, 9, 'Hello'), cue(20, 24, prose('b', 6500))];
+    const result = repaired(cues, edges(0, 60));
+    expect(
+      timed(result.track.cues)
+        .flatMap(([start, end]) => [start, end])
+        .slice(0, 4),
+    ).toEqual([4, 20, 8, 9]);
+  });
+
+  it('is not reduced to a flash, however many they are', () => {
+    const many = Array.from({ length: 100 }, (_, at) => cue(4.1 + at / 5, 4.2 + at / 5, prose(at, at ? 10 : 6500)));
+    const [first] = repaired([sign, ...many], edges(0, 60)).track.cues;
+    expect(toSeconds(first!.end) - toSeconds(first!.start)).toBeGreaterThanOrEqual(1);
+  });
 });
 
 it.each([

@@ -33,6 +33,12 @@ it("ends a moved cue at the programme's end, where most of its time is left", as
   expect(await repairs([[0, 12, prose('a', 1000)]], padded)).toMatchObject([{ kind: 'shift', endMovedSeconds: 0 }]);
 });
 
+it('does not send a moved cue again at the end of the last piece', async () => {
+  expect(await repairs([[8.1, 12, prose('a', 1000)]], padded, true)).toMatchObject([
+    { kind: 'shift', endMovedSeconds: 0 },
+  ]);
+});
+
 it('leaves a track alone where only its opening silence finds no room', async () => {
   expect(await repairs([[2, 3, 'One']], (out, frame) => frame > 20 && out.nulls(4))).toEqual([]);
 });
