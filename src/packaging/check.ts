@@ -2,10 +2,11 @@ import type { Sources } from '../bytes/source.js';
 import { checkEditorial } from '../checks/editorial.js';
 import type { HrmVerdict } from '../checks/imsc-hrm/verdict.js';
 import type { SvgVerdict } from '../checks/svg/verdict.js';
-import { blaming, Diagnostics, type Warning } from '../model/diagnostics.js';
+import { blaming, CuepackError, Diagnostics, type Warning } from '../model/diagnostics.js';
 import type { Finding } from '../model/finding.js';
 import { fromSeconds, subtract, toSeconds, ZERO } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
+import type { Subtitles } from '../model/track.js';
 import { hasScenes } from './codecs.js';
 import type { TrackToCheck } from './inputs/container.js';
 import { containerOf } from './inputs/containers.js';
@@ -44,7 +45,11 @@ export async function checkInput(input: JobInput, sources: Sources, options: Che
     const tracks: CheckedTrack[] = [];
     for (const each of found.tracks) {
       const ttmlFile = each.subtitles.format === 'ttml' && !each.plan;
-      const track = await checkTrack(each, opened, ttmlFile, options);
+      const track = await checkTrack(each, opened, ttmlFile, options).catch((error: unknown) => {
+        // A piece of a stream may hold no text of its own time. Each lost cue is a warning or a finding already.
+        if (!container || !(error instanceof CuepackError) || error.code !== 'all-cues-lost') throw error;
+        return checkTrack({ ...each, subtitles: withoutCues(each.subtitles) }, opened, ttmlFile, options);
+      });
       const strict = (options.htd ?? (ttmlFile ? 'warn' : 'strict')) === 'strict';
       tracks.push(track);
       verdictFindings.push(findingsOf(track.htd, track.id, HTD_CLAUSE, strict ? 'error' : 'warning'));
@@ -56,6 +61,8 @@ export async function checkInput(input: JobInput, sources: Sources, options: Che
     return { schemaVersion: 1, input: opened.name, pass, findings, tracks, warnings: opened.diagnostics.warnings };
   });
 }
+
+const withoutCues = ({ format, language, end }: Subtitles): Subtitles => ({ format, language, end, cues: [] });
 
 async function checkTrack(
   { id, subtitles, plan: own, htd }: TrackToCheck,

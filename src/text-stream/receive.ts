@@ -51,7 +51,7 @@ const plainDescription = ({ width, height }: TextConfig): Uint8Array =>
     fonts: [{ id: 1, name: 'Sans-Serif' }],
   });
 
-function isTx3gDescription(data: Uint8Array): boolean {
+export function isTx3gDescription(data: Uint8Array): boolean {
   try {
     readDescription(data);
     return asBuffer(data).readUInt32BE(0) === data.length;
@@ -160,7 +160,7 @@ export function readTextStream(
     }
     if (duration === 0) onOpenEnded?.({ start, end });
     if (received.followsDescription || previousDuration >= LONGEST_DURATION) cuts.push(start);
-    previousDuration = duration || (end - start) * (config.durationClock / FLICKS_PER_SECOND) + 0.5;
+    previousDuration = duration || (end - start + PTS_TICK) * (config.durationClock / FLICKS_PER_SECOND) + 0.5;
     samples.push({ start, end, data: fromBareSample(sample), description: description ?? 0 });
   });
 

@@ -28,7 +28,7 @@ export interface TextStreamOptions {
   readonly encoding?: 'utf-8' | 'utf-16';
   /** Default: the track's timescale. */
   readonly durationClock?: number;
-  /** With `until-next`, samples have duration 0, but for the last and those with karaoke. */
+  /** With `until-next`, samples have duration 0, but for those with karaoke and each segment's last, as it may stand alone. */
   readonly durations?: 'explicit' | 'until-next';
   /** The largest TTU, header included. */
   readonly unitSize?: number;
@@ -80,9 +80,9 @@ export const accessUnitBytes = (unit: AccessUnit): Uint8Array => writeTtus(units
 export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, options: TextStreamOptions = {}): TextStream {
   const { encoding, describeEvery, durationClock = Math.min(encoded.timescale, LONGEST_DURATION) } = options;
   const descriptions = new DescriptionPlan(encoded.descriptions, options.descriptions ?? 'in-band');
-  const lastTick = toTicks(plan.edges.at(-1) ?? ZERO, durationClock);
   const accessUnits: AccessUnit[] = [];
   let segment = 0;
+  let lastTick = 0;
   // The pieces of a cut sample share their bytes.
   let previous: Uint8Array | undefined;
   let sample = EMPTY_BARE_SAMPLE;
@@ -116,6 +116,7 @@ export function buildTextStream(encoded: EncodedTrack, plan: SegmentPlan, option
   };
 
   for (const samples of encoded.segments()) {
+    lastTick = toTicks(plan.edges[segment + 1] ?? ZERO, durationClock);
     for (const { start, end, data, description = 0 } of samples) {
       const first = toTicks(start, durationClock);
       const last = toTicks(end, durationClock);

@@ -76,6 +76,11 @@ describe('a stream', () => {
     expect(timed(receive(stream).cues)).toEqual([[0, 1, 'é']]);
   });
 
+  it('gives the last sample of every segment its duration', () => {
+    const { accessUnits } = streamOf([cue(1, 6, 'A')], edges(0, 4, 8), { durations: 'until-next' });
+    expect(accessUnits.map(({ duration }) => duration)).toEqual([0, 3000, 0, 2000]);
+  });
+
   it.each(['explicit', 'until-next'] as const)('repeats a sample that outlasts 24 bits (%s)', (durations) => {
     const stream = streamOf([cue(0, 400, 'A')], edges(0, 400), { durationClock: 90_000, durations });
     const whole = durations === 'explicit' ? 0xffffff : 0;

@@ -3,6 +3,7 @@ import type { Finding } from '../../model/finding.js';
 import { fromTicks, type Flicks } from '../../model/time.js';
 import { BASE_FORMAT, BASE_PROFILE_LEVEL, type TextConfig } from '../../text-stream/config.js';
 import { IN_BAND_INDICES, LAST_OUT_OF_BAND_INDEX } from '../../text-stream/description-window.js';
+import { isTx3gDescription } from '../../text-stream/receive.js';
 import { StreamReceiver, type TimedChunk } from '../../text-stream/receiver.js';
 import { reported } from './violations.js';
 
@@ -31,6 +32,9 @@ export function streamFindings(config: TextConfig, chunks: Iterable<TimedChunk>,
   }
   checkConfig(config, receiver.descriptions.length > config.descriptions.length, report);
   for (const { code, clause, message, time } of receiver.faults) report(code, 'error', clause, message, time);
+  for (const { index } of receiver.descriptions.filter(({ data }) => !isTx3gDescription(data))) {
+    report('description-invalid', 'error', '7.4.8', `description ${index} is not a sound tx3g sample entry`);
+  }
   checkTimeline(config, receiver, report);
   return findings;
 }

@@ -24,6 +24,9 @@ const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
   ['mp4-description-missing', 'ISO/IEC 14496-12, 8.5.2'],
   ['mp4-sub-samples', 'ISO/IEC 14496-12, 8.7.7'],
   ['mp4-track-unknown', 'ISO/IEC 14496-12, 8.8.7'],
+  ['tx3g-sample-invalid', '3GPP TS 26.245, 5.17'],
+  ['tx3g-text-invalid', '3GPP TS 26.245, 5.1'],
+  ['tx3g-modifier-invalid', '3GPP TS 26.245, 5.17.1'],
   ['tigr-sample-invalid', '3GPP TS 26.430, 6.5.2.5'],
   ['tigr-type-wrong', '3GPP TS 26.430, 6.5.2.5'],
   ['tigr-modifier-invalid', '3GPP TS 26.430, 6.5.2.6'],
@@ -32,7 +35,7 @@ const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
   ['dims-profile', '3GPP TS 26.430, 5.9'],
 ]);
 
-/** The finding for a warning of the MP4 reader, if the warning is about a broken rule. */
+/** The finding for a warning of the MP4 reader or of a codec, if the warning is about a broken rule. */
 export function findingOfWarning(warning: Warning): Finding | undefined {
   const clause = BROKEN_RULES.get(warning.code);
   return clause === undefined ? undefined : { ...warning, severity: 'error', clause };

@@ -56,12 +56,16 @@ class TransportCheck {
   private readonly pmts = new Map<number, Repeating>();
   /** Any programme's PCR times the whole multiplex. */
   private readonly timing: TsProgramme | undefined;
+  private readonly timingPids: ReadonlySet<number>;
+  /** Tables that have come late since the last PCR. */
+  private readonly overdue: Parameters<TsFindings['add']>[] = [];
 
   constructor(
     private readonly programmes: readonly TsProgramme[],
     private readonly findings: TsFindings,
   ) {
     this.timing = programmes.find(({ arrivals }) => arrivals.known);
+    this.timingPids = new Set(this.timing?.versions.map(({ map }) => map.pcrPid));
     this.pat = { rule: 'ts-pat-interval', name: 'the PAT', last: this.place(0).time, seen: false };
     for (const { pcrPid } of programmes.flatMap(({ map, allMaps }) => [map, ...allMaps])) {
       this.clocks.set(pcrPid, { signalled: false });
@@ -90,6 +94,7 @@ class TransportCheck {
     }
     const end = this.timing ? (this.timing.endSlot - 1) * this.timing.framing.stride : 0;
     for (const table of [this.pat, ...this.pmts.values()]) if (table.seen) this.repeat(table, end);
+    this.settleTables(false, end);
     for (const programme of this.programmes) this.endProgramme(programme, end);
   }
 
@@ -121,6 +126,7 @@ class TransportCheck {
     if (!stamped) return;
     const pcr = pcrOf(data, at);
     const step = clock.signalled ? 0 : clockDifference(pcr, clock.last ?? pcr);
+    if (this.timingPids.has(pid)) this.settleTables(clock.signalled || step < 0 || step > PCR_JUMP_TICKS, offset);
     [clock.last, clock.signalled] = [pcr, false];
     const millis = (step * 1000) / TS_CLOCK;
     if (step < 0 || step > PCR_JUMP_TICKS) {
@@ -130,6 +136,13 @@ class TransportCheck {
       const message = `${pidName(pid)}: two PCRs are ${millis.toFixed(1)} ms apart, and the most is 100 ms`;
       this.findings.add('ts-pcr-interval', message, this.place(offset));
     }
+  }
+
+  /** Programme time runs on with the frames, so up to the first PCR of a new time base it is no measure of arrival. */
+  private settleTables(newTimeBase: boolean, offset: number): void {
+    const overdue = this.overdue.splice(0);
+    if (newTimeBase) for (const table of [this.pat, ...this.pmts.values()]) table.last = this.place(offset).time;
+    else for (const finding of overdue) this.findings.add(...finding);
   }
 
   private takeSection(bytes: Buffer, pid: number, offset: number): void {
@@ -173,11 +186,8 @@ class TransportCheck {
     const interval = flicks((place.time ?? 0) - (table.last ?? 0));
     [table.last, table.seen] = [place.time, true];
     if (interval <= LONGEST_TABLE_INTERVAL) return;
-    this.findings.add(
-      table.rule,
-      `${table.name} has not come for ${toMillis(interval)} ms, and the most is 500 ms`,
-      place,
-    );
+    const message = `${table.name} has not come for ${toMillis(interval)} ms, and the most is 500 ms`;
+    this.overdue.push([table.rule, message, place]);
   }
 
   /** Only what lies between the first and last PCR has a time that is sure. */

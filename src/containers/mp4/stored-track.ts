@@ -92,12 +92,17 @@ function budget(track: Mp4Track, diagnostics: Diagnostics): (bytes: number) => v
   };
 }
 
+const firstEdited = ({ edits }: Mp4Track): bigint => edits.find(({ mediaTime }) => mediaTime >= 0n)?.mediaTime ?? 0n;
+
+/** Whether a track whose first decode time is `first` starts later than any programme could. */
+export const isLiveClock = (first: bigint, track: Mp4Track): boolean =>
+  first - firstEdited(track) >= BigInt(LIMITS.programmeHours * 3600) * BigInt(track.timescale);
+
 function defaultOrigin(first: bigint, track: Mp4Track, diagnostics: Diagnostics): bigint {
-  const edited = track.edits.find(({ mediaTime }) => mediaTime >= 0n)?.mediaTime ?? 0n;
-  if (first - edited < BigInt(LIMITS.programmeHours * 3600) * BigInt(track.timescale)) return 0n;
+  if (!isLiveClock(first, track)) return 0n;
   const clock = formatClock(fromTicks(first, track.timescale));
   diagnostics.warn('mp4-live-clock', `track ${track.id} starts at ${clock}, which is a live clock; taken as time 0`);
-  return first - edited;
+  return first - firstEdited(track);
 }
 
 function descriptionOf({ description, offset }: SampleRecord, track: Mp4Track, diagnostics: Diagnostics): number {

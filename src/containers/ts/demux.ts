@@ -4,7 +4,7 @@ import { unwrapClock } from './clock.js';
 import { eachPacket, readRuns, type SyncFault } from './framing.js';
 import { hasPcr, NULL_PID, PACKET_BYTES, payloadStart, pidName, pidOf, startsUnit } from './packet.js';
 import { PesAssembler, type Pes } from './pes-assembler.js';
-import { readPesHeader, StreamId } from './pes.js';
+import { isVideoStreamId, readPesHeader, StreamId } from './pes.js';
 import { natureOf, StreamType } from './stream-types.js';
 import { TableFollower } from './table-follower.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
@@ -22,7 +22,8 @@ export const warnOfSync =
 /** Without tables, only the stream id and the first start code tell what a stream is. */
 function guessStreamType(streamId: number, payload: Buffer): number {
   if (streamId >> 5 === 0b110) return StreamType.Mpeg1Audio;
-  if (streamId >> 4 !== 0b1110) return streamId === StreamId.SlPacketized ? StreamType.SlInPes : StreamType.PrivatePes;
+  if (!isVideoStreamId(streamId))
+    return streamId === StreamId.SlPacketized ? StreamType.SlInPes : StreamType.PrivatePes;
   const code = payload[payload.indexOf('000001', 0, 'hex') + 3] ?? 0;
   if (code === 0 || code > 0x7f) return StreamType.Mpeg2Video;
   return code === 0x46 || code === 0x40 ? StreamType.Hevc : StreamType.H264;

@@ -4,6 +4,8 @@ import { wrapClock } from './clock.js';
 /** ISO/IEC 13818-1, Table 2-22. */
 export const StreamId = { Private1: 0xbd, SlPacketized: 0xfa, Extended: 0xfd } as const;
 
+export const isVideoStreamId = (streamId: number): boolean => streamId >> 4 === 0b1110;
+
 /** The stream ids whose packets have no flags, timestamps or header length (2.4.3.6). */
 const WITHOUT_HEADER = new Set([0xbc, 0xbe, 0xbf, 0xf0, 0xf1, 0xf2, 0xf8, 0xff]);
 

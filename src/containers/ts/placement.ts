@@ -2,7 +2,7 @@
 import { CuepackError } from '../../model/diagnostics.js';
 import { flicks, formatClock, SECOND } from '../../model/time.js';
 import { lastAtMost, type ArrivalCurve } from './arrival-curve.js';
-import type { TextPacket } from './carriage.js';
+import type { Message, TextPacket } from './carriage.js';
 import type { PacketWriter } from './packet-writer.js';
 import { PACKET_BYTES } from './packet.js';
 import type { SlotSet } from './slot-set.js';
@@ -41,21 +41,15 @@ interface Bounded extends Placed {
 
 /**
  * The packets in the order in which they go out, each at the slot that `wanted` gives, with the bounds of its piece.
- * An access unit stays in its segment's piece. Teletext is not held by receivers, so it goes where its time falls.
+ * An access unit stays in its segment's piece. Teletext is not held by receivers, so it may go in a later one.
  */
 function inOrder(packets: readonly TextPacket[], room: Room, wanted: (packet: TextPacket) => number): Bounded[] {
   const segments = room.cuts.map(({ segment }) => segment);
   const slots = room.cuts.map(({ slot }) => slot);
-  const reached = new Map<PacketWriter, number>();
   const bounded = packets.map((packet) => {
-    const slot = wanted(packet);
-    const own = lastAtMost(segments, packet.message.segment);
-    const byTime = packet.carriage === 'teletext' ? lastAtMost(slots, slot - 1) : own;
-    // The packets of a PID never go back to an earlier piece.
-    const cut = Math.max(own, byTime, reached.get(packet.writer) ?? own);
-    reached.set(packet.writer, cut);
-    const end = slots[cut + 1] ?? room.end;
-    return { packet, slot, first: Math.max(room.first, (slots[cut] ?? -1) + 1), end, lastChance: end };
+    const cut = lastAtMost(segments, packet.message.segment);
+    const end = packet.carriage === 'teletext' ? room.end : (slots[cut + 1] ?? room.end);
+    return { packet, slot: wanted(packet), first: Math.max(room.first, (slots[cut] ?? -1) + 1), end, lastChance: end };
   });
   return bounded.sort((a, b) => a.end - b.end || a.packet.target - b.packet.target);
 }
@@ -94,9 +88,10 @@ const PATIENCE = SECOND;
 export function placeInNulls(packets: readonly TextPacket[], room: Room, nulls: SlotSet): Placed[] {
   const { arrivals } = room;
   const ordered = inOrder(packets, room, aimAmongNulls(packets, arrivals, nulls));
+  const uncut = uncutPages(packets, room, nulls);
   let [next, lastChance] = [Infinity, Infinity];
   for (const each of ordered.toReversed()) {
-    next = each.slot = nulls.upTo(Math.min(next, each.slot, each.end) - 1);
+    next = each.slot = nulls.upTo(uncut.before(each.packet, Math.min(next, each.slot, each.end)) - 1);
     lastChance = each.lastChance = nulls.upTo(Math.min(lastChance, each.end) - 1);
   }
   const missing: TextPacket[] = [];
@@ -110,13 +105,38 @@ export function placeInNulls(packets: readonly TextPacket[], room: Room, nulls: 
     const atTheEnd = packet.target + PATIENCE >= arrivals.timeAt(end);
     // A file or piece ends before its last frames are shown, so their text has to go too soon or not at all.
     const from = atTheEnd ? Math.min(allowed, each.lastChance) : allowed;
-    free = each.slot = nulls.from(Math.max(each.slot, free, first, from));
+    free = each.slot = nulls.from(uncut.from(packet, Math.max(each.slot, free, first, from)));
     const late = !packet.message.blank && arrivals.timeAt(free) > Math.max(packet.latest, soonest) + PATIENCE;
     if (free >= end || late) missing.push(packet);
     else free++;
   }
   if (missing.length > 0) throw noRoom(missing, packets.length);
   return ordered;
+}
+
+/** Moves a bound on where a teletext page goes, so that its packets are not shared between two pieces. */
+function uncutPages(
+  packets: readonly TextPacket[],
+  { cuts }: Room,
+  nulls: SlotSet,
+): Record<'before' | 'from', (packet: TextPacket, slot: number) => number> {
+  const slots = cuts.map(({ slot }) => slot);
+  const counts = new Map<Message, number>();
+  for (const { carriage, message } of cuts.length > 0 ? packets : []) {
+    if (carriage === 'teletext') counts.set(message, (counts.get(message) ?? 0) + 1);
+  }
+  const fits = ({ message }: TextPacket, start: number, end: number): boolean =>
+    !counts.has(message) || nulls.after(counts.get(message) ?? 0, start, end) !== undefined;
+  return {
+    before(packet, slot) {
+      const cut = slots[lastAtMost(slots, slot - 1)];
+      return cut === undefined || packet.to < packet.message.payload.length || fits(packet, cut, slot) ? slot : cut;
+    },
+    from(packet, slot) {
+      const cut = slots[lastAtMost(slots, slot) + 1];
+      return cut === undefined || packet.from > 0 || fits(packet, slot, cut) ? slot : cut;
+    },
+  };
 }
 
 /**

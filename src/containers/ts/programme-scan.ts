@@ -17,7 +17,7 @@ import {
   signalsRandomAccess,
   startsUnit,
 } from './packet.js';
-import { readPesHeader } from './pes.js';
+import { isVideoStreamId, readPesHeader } from './pes.js';
 import { SlotSet } from './slot-set.js';
 import { leadingStreams, natureOf } from './stream-types.js';
 import { TableFollower } from './table-follower.js';
@@ -42,12 +42,28 @@ function plainPackets(data: Buffer, at: number, stride: number): number {
   return count;
 }
 
+/** A PMT, and where it ends. */
+export interface MapVersion {
+  readonly map: ProgramMap;
+  readonly offset: number;
+}
+
+/** What an earlier pass has shown that the PMT does not say. */
+export interface Hindsight {
+  /** Streams that are listed and have no packets. */
+  readonly absent?: ReadonlySet<number>;
+  /** The PID of video whose stream_type is private or unknown. */
+  readonly video?: number;
+}
+
 /** One pass over the packets of a programme, which looks only at tables, clocks and the first bytes of pictures. */
 export class ProgrammeScan {
   readonly packetsByPid = new Float64Array(PID_COUNT);
   readonly streams = new Map<number, ElementaryStream>();
   /** Each PMT of any programme that differs from the one before it. */
   readonly maps = new Map<string, ProgramMap>();
+  /** The PMTs of this programme, wherever one differs from the one before it. */
+  readonly versions: MapVersion[] = [];
   readonly entryPoints: Frame[] = [];
   readonly nulls = new SlotSet();
   readonly bases: TimeBases;
@@ -55,6 +71,8 @@ export class ProgrammeScan {
   endSlot = 0;
   firstMap: { offset: number; pat: Uint8Array | undefined } | undefined;
   kind: 'video' | 'audio' | 'other' = 'other';
+  /** Where the PMT names no video, the first stream whose PES packets say that it is. */
+  unnamedVideo: number | undefined;
 
   private readonly tables: TableFollower;
   private readonly leads = new Uint8Array(PID_COUNT);
@@ -63,17 +81,24 @@ export class ProgrammeScan {
   private streamType = 0;
   private undecided: Frame | undefined;
 
-  /** Streams in `silent` are passed over in choosing the one that sets programme time. */
   constructor(
     first: ProgramMap,
     framing: Framing,
     diagnostics: Diagnostics,
-    private readonly silent: ReadonlySet<number> = new Set(),
+    private readonly hindsight: Hindsight = {},
   ) {
     this.bases = new TimeBases(framing.stride, diagnostics);
+    let latest = '';
     this.tables = new TableFollower((map, offset) => {
-      this.maps.set(JSON.stringify(map), map);
-      if (map.number !== first.number) return;
+      const key = JSON.stringify(map);
+      this.maps.set(key, map);
+      if (key === latest || map.number !== this.tables.currentNumber(first.number)) return;
+      if (map.number !== first.number) {
+        const message = `programme ${map.number} takes the place of programme ${first.number}, and is taken as going on with it`;
+        diagnostics.once('ts-programme-renumbered', message, { offset });
+      }
+      latest = key;
+      this.versions.push({ map, offset });
       this.firstMap ??= { offset, pat: this.tables.pat };
       this.adopt(map);
     });
@@ -108,17 +133,27 @@ export class ProgrammeScan {
       if (startsUnit(data, at)) this.startFrame(data, at, offset);
       else if (this.undecided) this.sniff(this.undecided, data, payloadStart(data, at), at + PACKET_BYTES);
     } else if (this.tables.follows(pid)) this.tables.push(data, at, offset);
+    if (this.kind !== 'video' && startsUnit(data, at)) this.lookForVideo(data, at, pid);
+  }
+
+  private lookForVideo(data: Buffer, at: number, pid: number): void {
+    const stream = this.streams.get(pid);
+    if (!stream || isDamaged(data, at) || isScrambled(data, at)) return;
+    const header = readPesHeader(data, payloadStart(data, at), at + PACKET_BYTES);
+    if (header && isVideoStreamId(header.streamId) && natureOf(stream).kind === 'other') this.unnamedVideo ??= pid;
   }
 
   private adopt(map: ProgramMap): void {
     this.pcrPid = map.pcrPid;
     for (const stream of map.streams) this.streams.set(stream.pid, stream);
-    const leaders = leadingStreams(map.streams.filter(({ pid }) => !this.silent.has(pid)));
+    const { absent, video } = this.hindsight;
+    const unnamed = map.streams.find(({ pid }) => pid === video);
+    const leaders = unnamed ? [unnamed] : leadingStreams(map.streams.filter(({ pid }) => !absent?.has(pid)));
     this.leads.fill(0);
     for (const { pid } of leaders) this.leads[pid] = 1;
     const [leader] = leaders;
     if (!leader) return;
-    this.kind = natureOf(leader).kind;
+    this.kind = unnamed ? 'video' : natureOf(leader).kind;
     this.streamType = leader.streamType;
   }
 

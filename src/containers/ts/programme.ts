@@ -6,7 +6,7 @@ import type { ArrivalCurve } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, wrapClock } from './clock.js';
 import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
 import { readFraming, readRuns, type Framing } from './framing.js';
-import { ProgrammeScan } from './programme-scan.js';
+import { ProgrammeScan, type MapVersion } from './programme-scan.js';
 import type { SlotSet } from './slot-set.js';
 import type { ElementaryStream, ProgramMap } from './tables.js';
 import type { Anchor } from './time-bases.js';
@@ -15,6 +15,8 @@ import type { Anchor } from './time-bases.js';
 export interface TsProgramme {
   /** Its first PMT. */
   readonly map: ProgramMap;
+  /** Its PMT wherever that changes, the first included; empty in a capture without tables. */
+  readonly versions: readonly MapVersion[];
   /** Every stream that any version of its PMT lists. */
   readonly streams: readonly ElementaryStream[];
   /** Every different PMT in the file, of this programme and of others. */
@@ -63,11 +65,11 @@ export async function probeProgramme(
   const map = chooseProgramme(await listProgrammes(source), choice.programme, diagnostics);
   const framing = await readFraming(source);
   let scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics), diagnostics);
-  if (scan.frames === 0) {
-    // A capture of chosen PIDs keeps the whole PMT, which then lists streams that are not there.
-    const absent = new Set([...scan.streams.keys()].filter((pid) => scan.packetsByPid[pid] === 0));
-    if (absent.size > 0)
-      scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics, absent), diagnostics);
+  // A capture of chosen PIDs keeps the whole PMT, which then lists streams that are not there.
+  const absent = new Set(scan.frames > 0 ? [] : [...scan.streams.keys()].filter((pid) => scan.packetsByPid[pid] === 0));
+  const video = scan.unnamedVideo;
+  if (absent.size > 0 || video !== undefined) {
+    scan = await scanFile(source, new ProgrammeScan(map, framing, diagnostics, { absent, video }), diagnostics);
   }
   const { anchors, arrivals, duration, timeOf } = scan.finish();
   const entryPoints: { time: Flicks; offset: number }[] = [];
@@ -82,6 +84,7 @@ export async function probeProgramme(
   scan.packetsByPid.forEach((count, pid) => count > 0 && packetsByPid.set(pid, count));
   return {
     map,
+    versions: scan.versions,
     streams: [...scan.streams.values()],
     allMaps: [...scan.maps.values()],
     framing,

@@ -51,6 +51,7 @@ export class Splicer {
   private readonly associations = new TableFollower(() => undefined);
   private pmt: PmtRewriter;
   private pmtPid: number;
+  private number: number;
   private latestPmt: Uint8Array;
   private keyed: { bytes: Buffer; key: string } | undefined;
   private patCounter = 0;
@@ -62,6 +63,7 @@ export class Splicer {
   constructor(private readonly plan: SplicePlan) {
     const { map } = plan.programme;
     this.pmtPid = map.pmtPid;
+    this.number = map.number;
     this.pmt = new PmtRewriter(map.pmtPid, (section) => this.change(section));
     this.latestPmt = writePmt(plan.announce(map));
   }
@@ -152,7 +154,10 @@ export class Splicer {
     if (this.plan.cuts.length > 0 && hasPayload(data, at)) {
       data[at + 3] = ((data[at + 3] ?? 0) & 0xf0) | (this.patCounter++ & 0x0f);
     }
-    const pmtPid = this.associations.pmtPids.get(this.plan.programme.map.number) ?? this.pmtPid;
+    const number = this.associations.currentNumber(this.plan.programme.map.number);
+    if (number !== this.number) this.changed.clear();
+    this.number = number;
+    const pmtPid = this.associations.pmtPids.get(number) ?? this.pmtPid;
     if (pmtPid === this.pmtPid) return;
     this.pmtPid = pmtPid;
     this.pmt = new PmtRewriter(pmtPid, (section) => this.change(section));
@@ -165,7 +170,7 @@ export class Splicer {
     let known = this.changed.get(key);
     if (!known) {
       const section = readSection(bytes);
-      const ours = section?.tableId === PMT_TABLE && section.extension === this.plan.programme.map.number;
+      const ours = section?.tableId === PMT_TABLE && section.extension === this.number;
       const map = ours ? readPmt(section, this.pmtPid) : undefined;
       const current = map !== undefined && section?.current === true;
       known = { section: map ? writePmt(this.plan.announce(map), current) : bytes, current };

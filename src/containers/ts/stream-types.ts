@@ -42,6 +42,7 @@ const BY_TYPE: Readonly<Record<number, StreamNature>> = {
   0x21: video('JPEG 2000'),
   0x24: video('HEVC'),
   0x2d: audio('MPEG-H audio'),
+  0x32: video('JPEG XS'),
   0x33: video('VVC'),
   0x42: video('AVS'),
   0x81: audio('AC-3'),

@@ -10,14 +10,17 @@ export class TableFollower {
   pat: Uint8Array | undefined;
   private readonly assemblers = new Array<SectionAssembler | undefined>(PID_COUNT).fill(undefined);
   private readonly latest = new Map<number, Buffer>();
+  /** The programme that the latest PAT lists, for as long as no PAT has listed several. */
+  private only: number | undefined;
+  private several = false;
 
-  /** `known` lets a PMT be read that comes before the first PAT. */
-  constructor(
-    private readonly onMap: (map: ProgramMap, offset: number) => void,
-    known: readonly Association[] = [],
-  ) {
+  constructor(private readonly onMap: (map: ProgramMap, offset: number) => void) {
     this.assemblers[PAT_PID] = new SectionAssembler();
-    this.associate(known);
+  }
+
+  /** What programme `number` is called by now. Recordings that were joined are one programme under several numbers. */
+  currentNumber(number: number): number {
+    return this.several ? number : (this.only ?? number);
   }
 
   follows(pid: number): boolean {
@@ -39,7 +42,11 @@ export class TableFollower {
     this.latest.set(pid, bytes);
     if (pid === PAT_PID && section.tableId === PAT_TABLE) {
       this.pat = bytes;
-      this.associate(readPat(section));
+      const programmes = readPat(section).filter(({ number }) => number !== 0);
+      // A last_section_number above 0 says that other sections list more.
+      this.several ||= programmes.length > 1 || bytes[7] !== 0;
+      this.only = programmes[0]?.number ?? this.only;
+      this.associate(programmes);
     } else if (section.tableId === PMT_TABLE && this.pmtPids.get(section.extension) === pid) {
       const map = readPmt(section, pid);
       if (map) this.onMap(map, offset);
@@ -48,8 +55,8 @@ export class TableFollower {
 
   private associate(programmes: readonly Association[]): void {
     for (const { number, pmtPid } of programmes) {
-      if (number === 0 || this.pmtPids.get(number) === pmtPid) continue;
       this.pmtPids.set(number, pmtPid);
+      // A PMT that comes back after another has stood in for it is news again.
       this.latest.delete(pmtPid);
       this.assemblers[pmtPid] ??= new SectionAssembler();
     }

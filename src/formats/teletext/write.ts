@@ -61,7 +61,8 @@ export function writeTeletext(
     const previous = sent.at(-1);
     const time = previous ? later(start, add(previous.time, FRAME)) : start;
     const next = screens[index + 1];
-    const fleeting = next && next.start < add(time, FRAME);
+    // The first page is never left out: in a stream of only text, its PTS is what marks time 0.
+    const fleeting = previous && next && next.start < add(time, FRAME);
     if (fleeting && cues.every((cue) => showing.has(cue) || next.cues.includes(cue))) continue;
     const fresh = cues.find((cue) => !showing.has(cue));
     const warn = (code: string, what: string): void => {

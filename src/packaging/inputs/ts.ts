@@ -19,7 +19,7 @@ async function read(context: ReadContext): Promise<Subtitles> {
   if (numbered) return numbered.read();
   const others = await otherChoices(context, select);
   // A PID names a track too, unless it is the number of a teletext page.
-  const byPid = choices[tracks.findIndex(({ stream }) => stream.pid === Number(select))];
-  if (byPid && !others.some((choice) => choice.select === select)) return byPid.read();
+  const [byPid, another] = choices.filter((_, index) => tracks[index]?.stream.pid === Number(select));
+  if (byPid && !another && !others.some((choice) => choice.select === select)) return byPid.read();
   return choose([...choices, ...others], context).read();
 }

@@ -5,7 +5,7 @@ import { PACKET_BYTES } from '../../containers/ts/packet.js';
 import { standAlone } from '../../containers/ts/stand-alone.js';
 import type { ProgramMap } from '../../containers/ts/tables.js';
 import { blaming } from '../../model/diagnostics.js';
-import { toSeconds, ZERO, type Flicks } from '../../model/time.js';
+import { toSeconds, type Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
 import { planEnd } from '../plan.js';
 import type { OpenOutput, OutputSetting, OutputWork, WrittenOutput } from './output.js';
@@ -83,8 +83,7 @@ async function writeStream(
   const delivered = multiplex.delivered();
   if (multiplex.placement === 'add' && options.placement !== 'add')
     diagnostics.warn('ts-packets-added', sayAdded(delivered));
-  const timeOf = (piece: number): number =>
-    toSeconds(plan.edges[multiplex.pieces[piece] ?? plan.edges.length - 1] ?? ZERO);
+  const timeOf = (piece: number): number => toSeconds(plan.edges[multiplex.pieces[piece] ?? Infinity] ?? end);
   const entry = {
     type: 'ts',
     path: pathOf(0),

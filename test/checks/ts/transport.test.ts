@@ -120,6 +120,14 @@ describe('the checks of a transport stream', () => {
       'a signalled discontinuity',
       built({ clock: (frame) => frame / 25 + (frame < 50 ? 10 : 5), signalAt: 50 }).packets,
     ],
+    [
+      'a new time base whose frames wait less',
+      built({
+        clock: (frame) => frame / 25 + (frame < 50 ? 10 : 5),
+        stamp: (frame) => frame / 25 + (frame < 50 ? 11 : 5),
+        signalAt: 50,
+      }).packets,
+    ],
     ['a wrap', built({ clock: (frame) => 2 ** 33 / 90_000 - 1 + frame / 25 }).packets],
     ['teletext 30 ms after its PTS', teletext(0.03)],
   ])('allow %s', async (_, packets) => {

@@ -44,6 +44,10 @@ describe('Hamming codes', () => {
 });
 
 describe('writeTeletext', () => {
+  it('opens at time 0 however soon the first cue comes', () => {
+    expect(write([cue(0.02, 1, 'A')]).times).toEqual([0, 0.04, 1]);
+  });
+
   it('describes the page, with magazine 8 as 0', () => {
     expect(hex(teletextDescriptorBody('ger', 'subtitle', 888))).toBe('6765721088');
     expect(hex(teletextDescriptorBody('eng', 'caption', 150))).toBe('656e672950');

@@ -11,7 +11,18 @@ import { fromSeconds } from '../../../src/model/time.js';
 import { encodeTrack } from '../../../src/packaging/codecs.js';
 import { container } from '../../../src/packaging/inputs/mp4.js';
 import { parseJob } from '../../../src/packaging/job.js';
-import { box, edts, fragment, initSegment, join, moov, progressive, trak, vttCue } from '../../support/mp4-boxes.js';
+import {
+  box,
+  edts,
+  fragment,
+  initSegment,
+  join,
+  moov,
+  progressive,
+  table,
+  trak,
+  vttCue,
+} from '../../support/mp4-boxes.js';
 import { runTool } from '../../support/mp4-tools.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
@@ -43,6 +54,28 @@ describe('reading', () => {
       expect(subtitles).toMatchObject({ language: 'de-CH', role: 'caption', label: 'Deutsch', end: fromSeconds(8) });
       expect((await container.check(contextOf(file))).findings).toEqual([]);
     }
+  });
+
+  it('starts the programme with the first frame shown', async () => {
+    const frames = [table('stts', [2, 40]), table('stsc', [1, 2, 1]), box('stsz', 0, 1, 2), table('stco', [8])];
+    const video = { id: 2, handler: 'vide', entries: [box('mp4v')], tables: frames };
+    const startOf = async (...more: Buffer[]) => {
+      const file = join(box('mdat', 0), moov(trak(), trak({ ...video, more })));
+      return (await container.read(contextOf(file))).programmeStart;
+    };
+    expect(await startOf()).toBeUndefined();
+    expect(await startOf(edts([100_000, -1], [60, 20]))).toBe(fromSeconds(100));
+  });
+
+  it('fails the check of a tx3g track that loses a sample', async () => {
+    const file = Buffer.from((await ourFiles('tx3g'))[1]!);
+    file[file.indexOf('Two') - 2] = 9;
+    expect((await container.check(contextOf(file))).findings).toMatchObject([
+      { code: 'tx3g-sample-invalid', severity: 'error' },
+    ]);
+    expect(await container.inspect(contextOf(file))).toMatchObject({
+      tracks: [{ sampleDescriptions: [{ index: 1, fonts: [{ name: 'Sans-Serif' }] }] }],
+    });
   });
 
   const ttml = (begin: string, end: string) =>

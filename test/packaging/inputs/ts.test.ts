@@ -88,6 +88,24 @@ describe("reading others' ISO/IEC 14496-17 text", () => {
     expect(await cuesIn(file(sl({ slConfig: '01' }), { 10: [pes(0xfa, 11, HI)] }))).toEqual([[1, 2, 'Hi']]);
   });
 
+  it('takes text under another TextConfig as another track', async () => {
+    const tables = tablesWith((frame) => pmt(direct(frame < 50 ? CONFIG : CONFIG.replace('0003e8', '002710'))));
+    const units: Record<number, Buffer> = {
+      10: pes(0xbd, 11, HI),
+      60: pes(0xbd, 13, describing(1) + sample('Ho', 5000)),
+    };
+    const after = (out: Builder, frame: number): unknown => units[frame] && out.unit(TEXT_PID, units[frame]);
+    const joined = saved('stream.ts', built({ tables, after }).bytes);
+    await expect(readText(joined)).rejects.toMatchObject({ code: 'select-required' });
+    expect([await cuesIn(joined, '1'), await cuesIn(joined, '2')]).toEqual([[[1, 2, 'Hi']], [[3, 3.5, 'Ho']]]);
+  });
+
+  it('finds teletext that only a later PMT announces', async () => {
+    const media = saved('media.ts', built({ clock: (frame) => 500 + frame / 25, signalAt: 0 }).bytes);
+    const { bytes } = await packageTs([[1, 2, 'Hi']], { carriage: 'teletext' }, { media });
+    expect(await cuesIn(saved('joined.ts', Buffer.concat([built().bytes, bytes])))).toEqual([[5, 6, 'Hi']]);
+  });
+
   it('refuses the early working draft by name', async () => {
     await expect(readText(file(sl({ types: '04 2d' }), SL_HI))).rejects.toThrow(/early working draft.*0x0B.*0x04/);
   });
@@ -176,6 +194,21 @@ describe('checking the text in a transport stream', () => {
     expect(findings).toContainEqual(
       expect.objectContaining({ code, clause: expect.stringContaining('ISO/IEC') as string }),
     );
+  });
+
+  it.each([
+    ['description-invalid', HI.replace('74783367', '61626364')],
+    ['tx3g-text-invalid', HI.replace(/4869$/, 'fc69')],
+  ])('fails a stream for %s', async (code, units) => {
+    expect(await checkText(file(direct(), { 10: [pes(0xbd, 11, units)] }))).toMatchObject({
+      findings: [{ code }],
+      pass: false,
+    });
+  });
+
+  it('tells of a cut packet once', async () => {
+    const { findings, warnings } = await checkText(saved('cut.ts', built().bytes.subarray(0, -9)));
+    expect([...findings, ...warnings].map(({ code }) => code)).toEqual(['ts-cut-packet']);
   });
 
   it('finds text that comes too early for the buffer', async () => {

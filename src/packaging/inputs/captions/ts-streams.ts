@@ -19,7 +19,6 @@ export async function decodeStreams(
 ): Promise<TextChoice[]> {
   const streams = new Map<number, { programme: TsProgramme; decoder: StreamDecoder; time: Flicks }>();
   for (const map of await listProgrammes(source)) {
-    if (!map.streams.some(carries)) continue;
     const programme = await probeProgramme(source, { programme: map.number }, diagnostics);
     for (const stream of programme.streams.filter(carries)) {
       if (!streams.has(stream.pid)) streams.set(stream.pid, { programme, decoder: decoderFor(stream), time: ZERO });

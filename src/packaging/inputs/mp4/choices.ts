@@ -1,3 +1,4 @@
+import { firstFrameTime } from '../../../containers/mp4/media.js';
 import type { Mp4File, Mp4Track } from '../../../containers/mp4/read.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { Choice } from '../../../formats/selection.js';
@@ -22,7 +23,11 @@ export function trackChoice(file: Mp4File, track: Mp4Track, diagnostics: Diagnos
   return {
     select: String(track.id),
     summary: [codec, languageOfTrack(track), track.role, track.label].filter(Boolean).join(', '),
-    read: () => readTextTrack(file, track, diagnostics),
+    async read() {
+      const subtitles = await readTextTrack(file, track, diagnostics);
+      const programmeStart = await firstFrameTime(file);
+      return programmeStart ? { ...subtitles, programmeStart } : subtitles;
+    },
   };
 }
 

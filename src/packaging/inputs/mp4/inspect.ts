@@ -7,6 +7,7 @@ import { earlier, later, toSeconds, type Interval } from '../../../model/time.js
 import type { Subtitles } from '../../../model/track.js';
 import { describeGraphics } from '../../graphics-summary.js';
 import type { Description } from '../container.js';
+import { describeSampleDescription } from '../sample-descriptions.js';
 import { captionChoices, subtitleTracks, trackChoice } from './choices.js';
 import { decodeTextTrack, isTextTrack, languageOfTrack, unlessUndecodable } from './text.js';
 
@@ -83,7 +84,9 @@ async function describeText(file: Mp4File, track: Mp4Track, diagnostics: Diagnos
   const subtitles = await unlessUndecodable(decodeTextTrack(track, stored, diagnostics), ({ code, message }) =>
     diagnostics.warn(code, `track ${track.id}: ${message}`),
   );
+  const described = track.descriptions.map((data, at) => ({ index: at + 1, data }));
   return {
+    ...(track.codec === 'tx3g' && { sampleDescriptions: described.map(describeSampleDescription) }),
     samples: stored.samples.map(({ data, description = 0, subSamples, ...interval }) => ({
       ...inSeconds(interval),
       size: data.length,

@@ -1,5 +1,6 @@
 import { runHtdOnArrivals } from '../../../checks/htd/arrivals.js';
 import { streamFindings } from '../../../checks/htd/stream-faults.js';
+import { findingOfWarning } from '../../../checks/mp4/check-track.js';
 import { checkWithinProgramme } from '../../../checks/ts/after-programme.js';
 import { TsFindings } from '../../../checks/ts/findings.js';
 import { checkTeletextTiming } from '../../../checks/ts/teletext-timing.js';
@@ -10,7 +11,7 @@ import type { TsProgramme } from '../../../containers/ts/programme.js';
 import { natureOf } from '../../../containers/ts/stream-types.js';
 import { configOf } from '../../../containers/ts/text-signalling.js';
 import type { ReadContext } from '../../../formats/format.js';
-import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
+import { CuepackError, describeProblem, Diagnostics, type Warning } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';
 import { earlier, fromSeconds, later, MILLISECOND, ZERO } from '../../../model/time.js';
 import type { TextConfig } from '../../../text-stream/config.js';
@@ -25,6 +26,9 @@ const STRETCH = fromSeconds(4);
 /** What reading warns of and a check has to count as a finding. */
 const READING_FAULTS = ['ts-data-lost', 'ts-text-undescribed', 'ts-text-untimed', 'ts-timestamp-stray'] as const;
 
+/** What reading warns of and the checks of the packet layer find for themselves. */
+const FOUND_IN_TRANSPORT = ['ts-cut-packet', 'ts-sync-lost', 'ts-clock-jump'];
+
 export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
   const { source, diagnostics } = context;
   const findings = new TsFindings(source.name);
@@ -32,10 +36,19 @@ export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
   const { programmes, tracks } = await readTsContents({ ...context, diagnostics: reading });
   await checkTransport(source, programmes, findings);
   await checkTeletext({ ...context, diagnostics: reading }, programmes, findings);
-  for (const { code, message, offset = 0 } of reading.warnings) {
-    const rule = READING_FAULTS.find((each) => each === code);
-    if (rule) findings.add(rule, message, { offset });
+  // Each pass over the file meets the same faults again.
+  const met = new Set<string>();
+  const isNew = (warning: Warning): boolean =>
+    !FOUND_IN_TRANSPORT.includes(warning.code) && met.size < met.add(describeProblem(warning)).size;
+  for (const warning of reading.warnings.filter(isNew)) {
+    const rule = READING_FAULTS.find((each) => each === warning.code);
+    if (rule) findings.add(rule, warning.message, { offset: warning.offset ?? 0 });
+    else diagnostics.warn(warning.code, warning.message, warning);
   }
+  const searching = new Diagnostics(source.name);
+  const others = await otherChoices({ ...context, diagnostics: searching });
+  const otherTracks = others.map((choice) => ({ id: choice.select, subtitles: choice.read() }));
+  for (const warning of searching.warnings.filter(isNew)) diagnostics.warn(warning.code, warning.message, warning);
   const textFindings: Finding[][] = [];
   const checked: TrackToCheck[] = [];
   for (const track of tracks) {
@@ -43,10 +56,15 @@ export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
     const config = readableConfig(track, findings);
     if (!config) continue;
     textFindings.push(streamFindings(config, track.units, track.select));
-    checked.push(judged(track, config, diagnostics));
+    const decoding = new Diagnostics(source.name);
+    checked.push(judged(track, config, decoding));
+    for (const warning of decoding.warnings) {
+      const finding = findingOfWarning(warning);
+      if (finding) textFindings.push([{ ...finding, track: track.select }]);
+      else diagnostics.warn(warning.code, warning.message, warning);
+    }
   }
-  for (const choice of await otherChoices(context)) checked.push({ id: choice.select, subtitles: choice.read() });
-  return { findings: [findings.all, ...textFindings].flat(), tracks: checked };
+  return { findings: [findings.all, ...textFindings].flat(), tracks: [...checked, ...otherTracks] };
 }
 
 function readableConfig(track: TsTextTrack, findings: TsFindings): TextConfig | undefined {

@@ -1,42 +1,11 @@
 /** The descriptors of a PMT, field by field, for `inspect`. */
-import { asBuffer, ByteReader } from '../../../bytes/reader.js';
+import { ByteReader } from '../../../bytes/reader.js';
 import { readIod, type EsDescriptor } from '../../../containers/ts/object-descriptors.js';
-import { hexCode } from '../../../containers/ts/packet.js';
 import { DescriptorTag, type Descriptor } from '../../../containers/ts/tables.js';
 import { readTeletextDescriptor } from '../../../formats/teletext/read.js';
-import { readDescription } from '../../../formats/tx3g/description.js';
-import { CuepackError } from '../../../model/diagnostics.js';
-import { isEarlyDraft, readTextConfig, STREAM_TYPE, type IndexedDescription } from '../../../text-stream/config.js';
+import { isEarlyDraft, readTextConfig, STREAM_TYPE } from '../../../text-stream/config.js';
 import type { Description } from '../container.js';
-
-const hex = (data: Uint8Array): string => asBuffer(data).toString('hex');
-
-/** What cannot be read is shown as its bytes, with the reason. */
-function orBytes(data: Uint8Array, describe: (data: Uint8Array) => Description): Description {
-  try {
-    return describe(data);
-  } catch (error) {
-    if (!(error instanceof CuepackError)) throw error;
-    return { unreadable: error.message, data: hex(data) };
-  }
-}
-
-const colour = (rgba: number): string => `#${rgba.toString(16).padStart(8, '0')}`;
-
-export const describeSampleDescription = ({ index, data }: IndexedDescription): Description => ({
-  index,
-  bytes: data.length,
-  ...orBytes(data, () => {
-    const { displayFlags, background, style, horizontalJustification, verticalJustification, box, fonts } =
-      readDescription(data);
-    return {
-      displayFlags: hexCode(displayFlags, 8),
-      ...{ horizontalJustification, verticalJustification, background: colour(background), box },
-      style: { ...style, color: colour(style.color) },
-      fonts,
-    };
-  }),
-});
+import { describeSampleDescription, hex, orBytes } from '../sample-descriptions.js';
 
 /** With the names of ISO/IEC 14496-17, 5.3 and 7.6. */
 const describeTextConfig = (data: Uint8Array): Description =>

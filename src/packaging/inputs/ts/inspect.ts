@@ -12,7 +12,8 @@ import { StreamReceiver } from '../../../text-stream/receiver.js';
 import { readTtus, TtuType, type FoundTtu } from '../../../text-stream/ttu.js';
 import { summarise } from '../../cue-summary.js';
 import type { Description } from '../container.js';
-import { describeDescriptor, describeSampleDescription } from './descriptors.js';
+import { describeSampleDescription } from '../sample-descriptions.js';
+import { describeDescriptor } from './descriptors.js';
 import { decodeTrack, otherChoices, readTsContents, trackChoice, type TsTextTrack } from './text.js';
 
 /** A stream's programmes, PIDs and descriptors, the units and cues of its text, and what `select` can name. */
@@ -49,17 +50,18 @@ const FIXED_PIDS: Readonly<Record<number, string>> = {
 };
 
 function useOf(pid: number, programmes: readonly TsProgramme[]): string {
-  const uses = programmes.flatMap(({ map, streams }) => [
-    ...(map.pmtPid === pid ? ['PMT'] : []),
+  const maps = programmes.flatMap(({ map, versions }) => [map, ...versions.map((version) => version.map)]);
+  const uses = maps.flatMap(({ pmtPid, pcrPid, streams }) => [
+    ...(pmtPid === pid ? ['PMT'] : []),
     ...streams.filter((stream) => stream.pid === pid).map((stream) => natureOf(stream).name),
-    ...(map.pcrPid === pid ? ['PCR'] : []),
+    ...(pcrPid === pid ? ['PCR'] : []),
   ]);
   return FIXED_PIDS[pid] ?? ([...new Set(uses)].join(' and ') || 'unknown');
 }
 
 function describeProgramme(programme: TsProgramme): Description {
-  const { map, allMaps, firstMap, originPts, duration, keyFrames, discontinuities } = programme;
-  const [, ...later] = allMaps.filter(({ number }) => number === map.number);
+  const { map, versions, firstMap, originPts, duration, keyFrames, discontinuities } = programme;
+  const later = versions.slice(1);
   return {
     number: map.number,
     ...(firstMap ? { pmtPid: map.pmtPid } : { guessed: 'the stream has no PAT and PMT' }),
@@ -69,7 +71,13 @@ function describeProgramme(programme: TsProgramme): Description {
     discontinuities,
     nullPackets: isPadded(programme),
     ...describeMap(map),
-    ...(later.length > 0 && { laterVersions: later.map(describeMap) }),
+    ...(later.length > 0 && {
+      laterVersions: later.map(({ map: version, offset }) => ({
+        offset,
+        number: version.number,
+        ...describeMap(version),
+      })),
+    }),
   };
 }
 

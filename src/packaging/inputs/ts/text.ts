@@ -10,6 +10,7 @@ import { decodeTx3g } from '../../../codecs/tx3g/decode.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
+import { countLeading } from '../../../model/search.js';
 import type { Role, Subtitles } from '../../../model/track.js';
 import { readTextStream } from '../../../text-stream/receive.js';
 import { isCaptionSelect, type TextChoice } from '../captions/choices.js';
@@ -30,24 +31,52 @@ export interface TsContents {
   readonly tracks: readonly TsTextTrack[];
 }
 
+/** The text of one PID for as long as it is decoded in one way. */
+interface Stretch {
+  readonly signalled: SignalledText;
+  readonly programme: TsProgramme;
+  /** Where the PMT that announces it ends. */
+  readonly offset: number;
+  readonly packets: Pes[];
+}
+
+const decodingOf = ({ carriage, textConfig, es }: SignalledText): string =>
+  JSON.stringify([carriage, textConfig && [...textConfig], es?.sl]);
+
+/** Another TextConfig gives durations and indices another meaning, so the text under it is another track. */
+function addStretches(byPid: Map<number, Stretch[]>, programme: TsProgramme, diagnostics: Diagnostics): void {
+  for (const { map, offset } of programme.versions) {
+    for (const signalled of signalledText(map, (fault) => diagnostics.once('ts-text-undescribed', fault, { offset }))) {
+      const stretches = byPid.get(signalled.stream.pid) ?? [];
+      byPid.set(signalled.stream.pid, stretches);
+      const last = stretches.at(-1);
+      if (last && (last.programme !== programme || decodingOf(last.signalled) === decodingOf(signalled))) continue;
+      if (last) {
+        const message = `${pidName(signalled.stream.pid)} gets another configuration, and is another track from here on`;
+        diagnostics.warn('ts-text-reconfigured', message, { offset });
+      }
+      stretches.push({ signalled, programme, offset, packets: [] });
+    }
+  }
+}
+
 /** Every programme, and its ISO/IEC 14496-17 text. Whatever cannot be read is a warning. */
 export async function readTsContents({ source, diagnostics }: ReadContext): Promise<TsContents> {
   const programmes: TsProgramme[] = [];
-  const found = new Map<number, { signalled: SignalledText; programme: TsProgramme; packets: Pes[] }>();
+  const found = new Map<number, Stretch[]>();
   for (const { number } of await listProgrammes(source)) {
     const programme = await probeProgramme(source, { programme: number }, diagnostics);
     programmes.push(programme);
-    const onFault = (message: string): void =>
-      diagnostics.once('ts-text-undescribed', message, { offset: programme.firstMap?.offset ?? 0 });
-    const maps = programme.allMaps.filter((map) => map.number === number);
-    for (const signalled of maps.flatMap((map) => signalledText(map, onFault))) {
-      if (!found.has(signalled.stream.pid)) found.set(signalled.stream.pid, { signalled, programme, packets: [] });
-    }
+    addStretches(found, programme, diagnostics);
   }
   if (found.size > 0) {
-    for await (const pes of readPes(source, found.keys(), diagnostics)) found.get(pes.pid)?.packets.push(pes);
+    for await (const pes of readPes(source, found.keys(), diagnostics)) {
+      const stretches = found.get(pes.pid) ?? [];
+      const begun = countLeading(stretches.length, (index) => (stretches[index]?.offset ?? 0) < pes.offset);
+      stretches[Math.max(begun - 1, 0)]?.packets.push(pes);
+    }
   }
-  const tracks = [...found.values()].map(({ signalled, programme, packets }, index): TsTextTrack => {
+  const tracks = [...found.values()].flat().map(({ signalled, programme, packets }, index): TsTextTrack => {
     const { stream, es } = signalled;
     const onUntimed = (offset: number): void =>
       diagnostics.warn(

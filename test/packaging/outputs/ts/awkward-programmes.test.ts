@@ -1,4 +1,5 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parityOf } from '../../../../src/containers/ts/parity.js';
 import { scratchFolder } from '../../../support/scratch.js';
@@ -8,6 +9,7 @@ import {
   NULL_PID,
   pat,
   pcrField,
+  pes,
   pmt,
   PMT_PID,
   tablesWith,
@@ -91,6 +93,31 @@ describe.each(RATES)('the PMT of a programme of %s rate', (_, after) => {
     };
     const result = await into(built({ after, tables }).bytes);
     expect(pmtsOf(packetsOf(result.bytes), 0x1234).map(({ streams }) => streams.length)).toEqual(Array(10).fill(2));
+    await expectSound(result);
+  });
+
+  it('is followed to another programme number, and back', async () => {
+    const tables = (out: Builder, frame: number): unknown => {
+      const [number, pid] = frame < 30 || frame >= 60 ? [1, PMT_PID] : [7, 0x1234];
+      return frame % 5 === 0 && out.table(0, pat([number, pid])).table(pid, pmt({ number }));
+    };
+    const result = await into(built({ after, tables }).bytes);
+    expect(pmtsOf(packetsOf(result.bytes), 0x1234).map(({ streams }) => streams.length)).toEqual(Array(6).fill(2));
+    expect(warningsIn(result.report)).toContain('ts-programme-renumbered');
+    await expectSound(result);
+  });
+
+  it('need not name the video for time 0 to be its first frame', async () => {
+    const streams: [number, number][] = [
+      [0x06, VIDEO_PID],
+      [0x03, 0x101],
+    ];
+    const withAudio: Plot['after'] = (out, frame) => {
+      out.unit(0x101, pes(0xc0, 9.7 + frame / 25, 'fffd'));
+      after?.(out, frame);
+    };
+    const result = await into(built({ after: withAudio, tables: tablesWith(() => pmt({ streams })) }).bytes);
+    expect(result.entry.originPts).toBe(900_000);
     await expectSound(result);
   });
 
@@ -348,5 +375,33 @@ describe('teletext pages', () => {
     const second = await into(first.bytes, { carriage: 'teletext' });
     expect([second.entry.tracks[0]!.page, warningsIn(second.report)]).toEqual([890, ['teletext-page-in-use']]);
     expect(await cuesIn(second.file, '890')).toEqual(CUES);
+  });
+});
+
+describe('pieces', () => {
+  const cut = (cues: Timed[], media: Builder, options: Parameters<typeof packageTs>[1], duration?: number) =>
+    packageTs(
+      cues,
+      { ...options, segmented: true },
+      { media: saved('m.ts', media.bytes), segmentDuration: 2, duration },
+    );
+
+  // The second piece starts to arrive at 1.5 s. The page for 1.6 s takes two packets.
+  it.each([0, 1])('take a teletext page whole and ahead of a key frame that leaves %d null packets', async (left) => {
+    const media = built({ after: (out, frame) => out.nulls(frame < 50 || frame > 60 ? 4 : frame === 50 ? left : 0) });
+    const { report, folder, pid } = await cut([[1.6, 3, 'One']], media, { carriage: 'teletext' });
+    expect(violationsIn(report)).toEqual([]);
+    const second = onPid(packetsOf(readFileSync(path.join(folder, 'stream/2.ts'))), pid);
+    expect(second[0]).toMatchObject({ start: true });
+  });
+
+  it('are checked even where all their text is for the piece before', async () => {
+    const { folder } = await cut([[1.6, 1.9, 'One']], built({ after: padding }), { carriage: 'teletext' });
+    expect(await findingsIn(path.join(folder, 'stream/2.ts'))).toEqual([]);
+  });
+
+  it('end with the media, whatever the duration of the text', async () => {
+    const { entry } = await cut(CUES, built(), {}, 3.5);
+    expect(entry.segments?.at(-1)).toMatchObject({ start: 2, end: 4 });
   });
 });
