@@ -7,6 +7,7 @@ import { EXIT } from './exit-status.js';
 import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
 import { editorialFrom } from './job-from-flags.js';
 import { printProblems, printTracks } from './display/messages.js';
+import { withReadingBar } from './display/progress-bar.js';
 import { oneInput } from './one-input.js';
 import { parseFlags } from './parse-flags.js';
 import { count } from '../model/wording.js';
@@ -20,7 +21,7 @@ export interface CheckFlags extends InputFlags, EditorialFlags, JsonFlag {
 export async function run(file: string, flags: CheckFlags, sources: Sources): Promise<number> {
   const { segmentDuration, htd } = flags;
   const options = parseFlags(checkOptionsSchema, { segmentDuration, htd, editorial: editorialFrom(flags) });
-  const report = await checkInput(oneInput(file, flags), sources, options);
+  const report = await withReadingBar(sources, (watched) => checkInput(oneInput(file, flags), watched, options));
   const of = (level: Finding['severity']): Warning[] =>
     report.findings.filter(({ severity }) => severity === level).map(toProblem);
   const [errors, warnings] = [of('error'), [...report.warnings, ...of('warning')]];

@@ -5,6 +5,7 @@ import { readTrack } from '../packaging/read-track.js';
 import { EXIT } from './exit-status.js';
 import type { InputFlags } from './flags.js';
 import { printProblems } from './display/messages.js';
+import { withReadingBar } from './display/progress-bar.js';
 import { oneInput } from './one-input.js';
 import { outputFile, type OutputFileFlags } from './output-file.js';
 import { parseFlags } from './parse-flags.js';
@@ -18,9 +19,8 @@ export async function run(file: string, flags: ConvertFlags, sources: Sources): 
   const { duration } = parseFlags(jobSchema.pick({ duration: true }), { duration: flags.duration });
   const diagnostics = new Diagnostics();
   try {
-    await output.write(
-      await readTrack(oneInput(file, flags), sources, diagnostics, { duration, needsLanguage: output.hasLanguage }),
-    );
+    const [input, options] = [oneInput(file, flags), { duration, needsLanguage: output.hasLanguage }];
+    await output.write(await withReadingBar(sources, (watched) => readTrack(input, watched, diagnostics, options)));
   } catch (error) {
     printProblems(diagnostics.warnings, 'warning', 'the input');
     throw error;

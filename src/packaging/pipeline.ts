@@ -48,7 +48,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
     warnOfIdleFields(job, diagnostics);
     const setting: OutputSetting = {
       job,
-      media: await readMedia(job, sources, diagnostics),
+      media: await readMedia(job, sources, diagnostics, stageOf(progress, 0, 0.2)),
       sources,
       sink,
       diagnostics,

@@ -1,11 +1,18 @@
 import type { Sources } from '../bytes/source.js';
+import { watchedSource } from '../bytes/watched-source.js';
 import { TS_CLOCK } from '../containers/ts/clock.js';
 import { blaming, type Diagnostics } from '../model/diagnostics.js';
 import { isMp4, isTransportStream, readHead } from './inputs/containers.js';
 import type { Job } from './job.js';
 import type { Media } from './media.js';
+import type { Progress } from './progress.js';
 
-export async function readMedia(job: Job, sources: Sources, jobDiagnostics: Diagnostics): Promise<Media | undefined> {
+export async function readMedia(
+  job: Job,
+  sources: Sources,
+  jobDiagnostics: Diagnostics,
+  progress: Progress,
+): Promise<Media | undefined> {
   if (job.media === undefined) return undefined;
   const source = await sources.open(job.media);
   const diagnostics = jobDiagnostics.about(source.name);
@@ -19,7 +26,7 @@ export async function readMedia(job: Job, sources: Sources, jobDiagnostics: Diag
       throw diagnostics.error('media-unsupported', 'the media is neither an MPEG-2 transport stream nor an MP4 file');
     }
     const { probeProgramme } = await import('../containers/ts/programme.js');
-    const ts = await probeProgramme(source, { programme: job.programme }, diagnostics);
+    const ts = await probeProgramme(watchedSource(source, progress), { programme: job.programme }, diagnostics);
     return { source, duration: ts.duration, keyFrames: ts.keyFrames, timescale: TS_CLOCK, ts };
   });
 }

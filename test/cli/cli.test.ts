@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { progressBar } from '../../src/cli/display/progress-bar.js';
+import { memorySource } from '../../src/bytes/source.js';
+import { progressBar, withReadingBar } from '../../src/cli/display/progress-bar.js';
 import { treeLines } from '../../src/cli/display/tree.js';
 import type { CheckReport, Report } from '../../src/index.js';
 import { CLI, cuepack, run } from '../support/cli.js';
@@ -178,6 +179,21 @@ describe('the progress bar', () => {
   it('appears on long work at a terminal only, and clears its line', () => {
     expect(drawn(true)).toEqual([`\r${'█'.repeat(15)}${'░'.repeat(15)}  50%`, '\r\x1b[K']);
     expect(drawn(false)).toEqual([]);
+  });
+
+  it('follows the reading of a file, and is cleared when the work fails', async () => {
+    const seen: unknown[] = [];
+    const bar = { update: (fraction: number) => void seen.push(fraction), clear: () => void seen.push('cleared') };
+    const sources = { open: () => Promise.resolve(memorySource('a.ts', new Uint8Array(100))) };
+    const work = withReadingBar(
+      sources,
+      async (watched) => {
+        for await (const chunk of (await watched.open('a.ts')).chunks(10, 40)) throw new Error(`${chunk.length} bytes`);
+      },
+      bar,
+    );
+    await expect(work).rejects.toThrow('30 bytes');
+    expect(seen).toEqual([0.4, 'cleared']);
   });
 });
 

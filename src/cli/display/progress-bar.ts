@@ -1,3 +1,6 @@
+import type { Sources } from '../../bytes/source.js';
+import { watchedSource } from '../../bytes/watched-source.js';
+
 /** Short work shows no bar. */
 const QUIET_MS = 400;
 const WIDTH = 30;
@@ -25,4 +28,14 @@ export function progressBar(
       if (shown !== undefined) stream.write('\r\x1b[K');
     },
   };
+}
+
+/** Runs `work` with a bar that follows each pass over a large file. */
+export function withReadingBar<T>(
+  sources: Sources,
+  work: (watched: Sources) => Promise<T>,
+  bar = progressBar(),
+): Promise<T> {
+  const open: Sources['open'] = async (location) => watchedSource(await sources.open(location), bar.update);
+  return work({ open }).finally(() => bar.clear());
 }
