@@ -86,7 +86,7 @@ export class VideoRemuxer implements TrackRemuxer {
       throw diagnostics.error('media-undecodable', message);
     }
     if (this.undecodable > 0) {
-      const message = `${this.undecodable} pictures of ${pidName(this.pid)} come before its first key frame and cannot be decoded; left out`;
+      const message = `${this.undecodable} pictures of ${pidName(this.pid)} come before its first key frame and cannot be decoded; that frame is shown in their place`;
       diagnostics.warn('media-frames-dropped', message);
     }
     const usual = this.usualDuration();
@@ -131,7 +131,7 @@ export class VideoRemuxer implements TrackRemuxer {
     const sync = this.keyFrames.has(pts) || units.some((unit) => typeOf(unit) === Nal.Idr);
     if (!this.configuration && sync && pts >= 0) {
       this.configuration = configurationOf(units);
-      [this.firstShown, this.mediaStart] = [pts, Math.max(-dts, 0)];
+      [this.firstShown, this.mediaStart] = [pts, Math.max(pts - dts, 0)];
     }
     // In an open group, pictures that are shown before the key frame refer to the group before it.
     if (!this.configuration || pts < this.firstShown) {
@@ -143,7 +143,9 @@ export class VideoRemuxer implements TrackRemuxer {
       (unit) => typeOf(unit) === Nal.SequenceSet && !sequenceSets.some((set) => asBuffer(set).equals(unit)),
     );
     this.finished = this.held !== undefined && (sync ? pts : dts) >= this.lastEdge && this.isCutShort();
-    if (!this.finished) this.hold({ pts, dts, sync, data: withLengths(units) });
+    // The first picture stands in for those that were left out, so that the title's first frame is at programme time 0.
+    const early = this.held ? 0 : pts;
+    if (!this.finished) this.hold({ pts: pts - early, dts: dts - early, sync, data: withLengths(units) });
   }
 
   private isCutShort(): boolean {
@@ -155,7 +157,7 @@ export class VideoRemuxer implements TrackRemuxer {
     const dts = Math.max(picture.dts, (this.held?.dts ?? -Infinity) + 1);
     if (this.held) this.release(dts - this.held.dts);
     if (picture.sync && (!this.held || picture.pts > this.lastShown)) this.segment.offerCut(picture.pts);
-    this.lastShown = Math.max(this.lastShown, picture.pts);
+    this.lastShown = Math.max(this.lastShown, this.firstShown, picture.pts);
     this.held = { ...picture, dts };
   }
 

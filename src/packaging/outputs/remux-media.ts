@@ -1,3 +1,5 @@
+import { formatClock, SECOND } from '../../model/time.js';
+import { planEnd } from '../plan.js';
 import type { Layout } from './manifest-options.js';
 import type { MediaTrack } from './media-tracks.js';
 import { usedByOtherFormat, type ManifestType } from './neighbours.js';
@@ -16,6 +18,11 @@ export async function remuxMedia(
   if ((await usedByOtherFormat(setting, type))('media/video')) {
     const message = `the output folder's ${type === 'dash' ? 'master playlist' : 'MPD'} refers to media/ too, which this job writes anew; unless it is cut the same, that manifest no longer fits, so ask for DASH and HLS in one job`;
     setting.diagnostics.once('media-shared', message);
+  }
+  const { duration, source } = setting.media;
+  if (planEnd(plan) - duration > SECOND) {
+    const message = `the video and audio end at ${formatClock(duration)} and the title at ${formatClock(planEnd(plan))}, so players may stall in between`;
+    setting.diagnostics.about(source.name).once('media-short', message);
   }
   const { writeMediaTracks } = await import('./media-tracks.js');
   const media = await writeMediaTracks(setting, {

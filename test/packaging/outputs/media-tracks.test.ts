@@ -9,6 +9,7 @@ import { fromSeconds } from '../../../src/model/time.js';
 import { parseJob } from '../../../src/packaging/job.js';
 import { writeMediaTracks, type MediaTrack } from '../../../src/packaging/outputs/media-tracks.js';
 import { fileSink } from '../../../src/storage/file/sink.js';
+import { fileWith, packaged, srt } from '../../support/jobs.js';
 import { probePackets, runTool } from '../../support/mp4-tools.js';
 import { readWithMp4box } from '../../support/mp4box.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';
@@ -153,12 +154,16 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
     expect(samples.subarray(at(1.4), at(1.45)).every((byte) => byte === 0)).toBe(true);
   });
 
-  it('starts at the first key frame of a capture that begins inside a group', async () => {
+  it('shows the first key frame from time 0 in a capture that begins inside a group', async () => {
     const whole = stream(`${PICTURE} ${H264} -x264-params open-gop=1`);
     writeFileSync(path.join(work, 'open.ts'), whole);
-    const { codes } = await remuxed(whole.subarray(188 * Math.round(whole.length / 188 / 5)), [0]);
+    const { codes, tracks } = await remuxed(whole.subarray(188 * Math.round(whole.length / 188 / 5)), [0]);
     expect(codes).toEqual(['media-frames-dropped']);
     expect(pictures('video.mp4')).toEqual(pictures('open.ts')?.slice(25));
+    const [first, ...others] = probePackets(work, 'video.mp4', 'v').map(({ time }) => time);
+    expect([starts(tracks[0]), first]).toEqual([[0], 0]);
+    // The other 49 pictures keep their times, up to the programme's end.
+    expect(Math.min(...others)).toBeCloseTo(tracks[0]!.segments[0]!.duration / 90_000 - 49 / 25, 4);
   });
 
   it.each([
@@ -209,6 +214,12 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
   it('refuses audio that changes its channels on the way', async () => {
     const joined = Buffer.concat([1, 2].map((channels) => stream(`${TONE} -t 1 -c:a aac -ac ${channels}`)));
     await expect(remuxed(joined, [0])).rejects.toThrow(/changes its sample rate, channels or profile.*--attach/);
+  });
+
+  it('warns of a title that is longer than its media', async () => {
+    const inputs = [{ source: fileWith('film.de.srt', srt([1, 2, 'Eins'])) }];
+    const { report } = await packaged({ inputs, media: fileWith('programme.ts', programme), duration: 5 });
+    expect(report.warnings.map(({ code }) => code)).toEqual(['media-short']);
   });
 
   it('writes once for two outputs, and apart for two plans', async () => {
