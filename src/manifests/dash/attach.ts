@@ -1,4 +1,5 @@
 import { attribute } from '../../formats/xml/tree.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
 import { trackIdentity } from '../menu-names.js';
 import type { Addressing } from './addressing.js';
 import { children, invalid } from './attributes.js';
@@ -17,13 +18,14 @@ export interface Attachment {
 }
 
 /** The manifest with the sets added, in place of any earlier ones of the same tracks. Every other byte stays. */
-export function attachSets(mpd: Mpd, { sets, periods, toOutput }: Attachment): Buffer {
+export function attachSets(mpd: Mpd, { sets, periods, toOutput }: Attachment, diagnostics: Diagnostics): Buffer {
   const identities = new Set(sets.map(trackIdentity));
   const isReplaced = ({ track }: AdaptationSet): boolean => track !== undefined && identities.has(track);
   const staying = mpd.periods.flatMap((period) => period.sets).filter((set) => !isReplaced(set));
   const labels = new Set(staying.flatMap(({ kind, label }) => (kind === 'text' ? (label ?? []) : [])));
   const nextId = freeIds(mpd, staying);
   const placed = labelSets(sets, labels).map((labelled) => ({ ...labelled, id: nextId() }));
+  warnOfRivals(placed, staying, diagnostics);
   const order = new Map(periods.map((position, index) => [position, index]));
 
   const edits = mpd.periods.flatMap((period, position) => {
@@ -43,6 +45,26 @@ export function attachSets(mpd: Mpd, { sets, periods, toOutput }: Attachment): B
     return editPeriod(mpd, period, old, added);
   });
   return applyEdits(mpd, edits);
+}
+
+/** The title's other tracks stay as they are, so a new one can take neither a name nor the default from them. */
+function warnOfRivals(
+  added: readonly { set: TextSet; label: string }[],
+  staying: readonly AdaptationSet[],
+  diagnostics: Diagnostics,
+): void {
+  const others = staying.filter(({ kind }) => kind === 'text');
+  const main = others.find(({ roles }) => roles.some(({ value }) => value === 'main'));
+  for (const { set, label } of added.filter((each, at) => added[at - 1]?.set.name !== each.set.name)) {
+    const [name, listed] = [set.name, label].map((each) => JSON.stringify(each));
+    if (label !== set.name) {
+      diagnostics.once('dash-label-changed', `the track ${name} is listed as ${listed}, since the name is taken`);
+    }
+    if (set.default && main) {
+      const message = `another text track has the Role main and keeps it, so players may prefer that to ${listed}`;
+      diagnostics.once('dash-default-shared', message, { line: main.element.line });
+    }
+  }
 }
 
 /** Ids that no set of any period has, so that a track has the same one throughout. */

@@ -1,5 +1,16 @@
 import type { ByteSource } from '../../bytes/source.js';
-import { fromSeconds, fromTicks, later, MILLISECOND, subtract, ZERO, type Flicks } from '../../model/time.js';
+import {
+  flicks,
+  FLICKS_PER_SECOND,
+  fromSeconds,
+  fromTicks,
+  later,
+  MILLISECOND,
+  subtract,
+  toTicks,
+  ZERO,
+  type Flicks,
+} from '../../model/time.js';
 import type { ContentKind, Period, Representation } from './read.js';
 import { endless, listSegments } from './segments.js';
 
@@ -14,6 +25,8 @@ export interface PeriodClock {
   /** Where the last of them ends; below `length` if the segments stop early. */
   readonly covered: Flicks;
   readonly timescale?: number;
+  /** The media's own time at the first frame, in ticks of `timescale`. */
+  readonly origin?: bigint;
 }
 
 const LEADERS: readonly ContentKind[] = ['video', 'audio', 'text'];
@@ -32,16 +45,19 @@ export function leadingTrack({ sets }: Period): Representation | undefined {
   return undefined;
 }
 
+/** For a period of which only the duration is known. */
+export const statedClock = (length: Flicks): PeriodClock => ({ lead: ZERO, length, starts: [], covered: ZERO });
+
 export async function readPeriodClock(manifest: ByteSource, period: Period): Promise<PeriodClock> {
   const track = leadingTrack(period);
-  const { form, timescale = 1, spans = [] } = track ? await listSegments(manifest, period, track) : {};
+  const { form, timescale = 1, offset = 0n, spans = [] } = track ? await listSegments(manifest, period, track) : {};
   const shown = spans.filter(
     ({ start, duration }) => start + duration > 0 && fromTicks(start + duration, timescale) > SLIVER,
   );
   const [first, last] = [shown[0], shown.at(-1)];
   if (!first || !last) {
     if (period.duration === undefined) throw endless(period);
-    return { lead: ZERO, length: period.duration, starts: [], covered: ZERO };
+    return statedClock(period.duration);
   }
   // Text that starts late says nothing about the programme.
   const lead = track?.kind === 'text' ? ZERO : later(fromTicks(first.start, timescale), ZERO);
@@ -52,7 +68,27 @@ export async function readPeriodClock(manifest: ByteSource, period: Period): Pro
     const start = subtract(fromTicks(span.start, timescale), lead);
     if (start > (starts.at(-1) ?? ZERO) && start < length - SLIVER) starts.push(start);
   }
-  return { lead, length, starts, covered, timescale };
+  return { lead, length, starts, covered, timescale, origin: offset + BigInt(toTicks(lead, timescale)) };
+}
+
+/** From one period's first frame to another's, on the media's clock. */
+function timeBetween(before: PeriodClock, after: PeriodClock): Flicks | undefined {
+  const inFlicks = ({ origin, timescale = 1 }: PeriodClock): bigint | undefined =>
+    origin === undefined ? undefined : (origin * BigInt(FLICKS_PER_SECOND)) / BigInt(timescale);
+  const [from, to] = [inFlicks(before), inFlicks(after)];
+  return from === undefined || to === undefined || to <= from ? undefined : flicks(Number(to - from));
+}
+
+/** Whether the media's clock in `after` begins where it ends in `before`. */
+export const resumes = (before: PeriodClock, after: PeriodClock): boolean =>
+  Math.abs((timeBetween(before, after) ?? Infinity) - before.length) <= ROUNDING;
+
+/** A period that ends where the programme's next one resumes its clock, lest rounded durations add up from break to break. */
+export function endingAt(clock: PeriodClock, next?: PeriodClock): PeriodClock {
+  const length = next && resumes(clock, next) ? timeBetween(clock, next) : undefined;
+  if (length === undefined) return clock;
+  const covered = length - clock.covered <= ROUNDING ? length : clock.covered;
+  return { ...clock, length, covered, starts: clock.starts.filter((start, at) => at === 0 || start < length - SLIVER) };
 }
 
 /** Measured segments are more exact than the period's stated duration, where the two agree but for rounding. */

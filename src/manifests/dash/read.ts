@@ -31,7 +31,7 @@ export interface AdaptationSet extends RoleSignals {
   readonly label?: string;
   /** The identity of its track, if cuepack wrote it. */
   readonly track?: string;
-  /** Whether it has an EssentialProperty, as trick-play and thumbnail sets do. */
+  /** Whether it has an EssentialProperty, as trick-play and thumbnail sets do, that says more than its colour space. */
   readonly special: boolean;
   readonly representations: readonly Representation[];
 }
@@ -133,7 +133,7 @@ function readSet(element: XmlElement, period: Pick<Period, 'base' | 'segmentInfo
     accessibility: descriptors(element, 'Accessibility'),
     roles: descriptors(element, 'Role'),
     track: descriptors(element, 'SupplementalProperty').find(({ schemeIdUri }) => schemeIdUri === TRACK_SCHEME)?.value,
-    special: children(element, 'EssentialProperty').length > 0,
+    special: descriptors(element, 'EssentialProperty').some(({ schemeIdUri }) => !schemeIdUri.includes(':cicp:')),
     representations,
   };
 }

@@ -72,7 +72,8 @@ function mediaSetElement(set: MediaSet, id: number): Markup {
     audioSamplingRate: set.sampleRate,
   };
   const attributes = { id, contentType: kind, mimeType: `${kind}/mp4`, lang: set.language };
-  return element('AdaptationSet', { ...attributes, segmentAlignment: true }, [
+  const alignment = set.addressing.kind === 'single-file' ? 'subsegmentAlignment' : 'segmentAlignment';
+  return element('AdaptationSet', { ...attributes, [alignment]: true }, [
     element('Representation', representation, [
       channels === undefined
         ? undefined

@@ -4,6 +4,7 @@ import { LIMITS } from '../../model/limits.js';
 import { add, fromSeconds, ZERO, type Flicks } from '../../model/time.js';
 import type { Part } from '../part.js';
 import { attributesOf, invalid, isUri, readPlaylist, substitute, type Line, type Playlist } from './lines.js';
+import { segmentsInBreaks } from './marked-breaks.js';
 import { isMaster } from './master.js';
 
 export interface Segment extends Part {
@@ -28,8 +29,10 @@ export interface Period {
   /** Its discontinuity sequence number, by which playlists are matched (RFC 8216, 6.2.4). */
   readonly sequence: number;
   readonly segments: readonly Segment[];
-  /** Whether it begins inside a break that EXT-X-CUE-OUT marks. */
+  /** Whether all of it lies inside a break that EXT-X-CUE-OUT marks. */
   readonly cueOut: boolean;
+  /** Its first segment in such a break. */
+  readonly firstInBreak?: Segment;
   /** Whether cuepack wrote it to fill a period that is not programme time. */
   readonly filler: boolean;
 }
@@ -104,13 +107,12 @@ interface Pending {
 }
 
 class SegmentReader {
-  private readonly periods: (Period & { segments: Segment[] })[] = [];
+  private readonly periods: (Pick<Period, 'sequence' | 'filler'> & { segments: Segment[] })[] = [];
   private readonly segments: Segment[] = [];
   private duration = ZERO;
   private pending: Pending = {};
   private init?: Part;
   private sealed = false;
-  private cueOut = false;
 
   constructor(
     private readonly playlist: Playlist,
@@ -126,7 +128,6 @@ class SegmentReader {
     else if (tag === 'EXT-X-PROGRAM-DATE-TIME') this.pending.dateTime = value;
     else if (tag === 'EXT-X-GAP') this.pending.gap = true;
     else if (tag === 'EXT-X-DISCONTINUITY') this.sequence++;
-    else if (tag === 'EXT-X-CUE-OUT' || tag === 'EXT-X-CUE-IN') this.cueOut = tag === 'EXT-X-CUE-OUT';
     else if (tag === 'EXT-X-KEY') this.sealed = (attributesOf(line).get('METHOD') ?? '').startsWith('AES-');
     else if (tag === 'EXT-X-MAP') this.takeMap(line);
     else if (tag === undefined && value === FILLER_COMMENT) this.pending.filler = true;
@@ -135,7 +136,13 @@ class SegmentReader {
 
   finish(): Pick<MediaPlaylist, 'periods' | 'segments' | 'duration'> {
     this.refuseUnfinished();
-    return { periods: this.periods, segments: this.segments, duration: this.duration };
+    const marked = segmentsInBreaks(this.playlist.lines, this.segments);
+    const periods = this.periods.map((period) => ({
+      ...period,
+      cueOut: period.segments.every((segment) => marked.has(segment)),
+      firstInBreak: period.segments.find((segment) => marked.has(segment)),
+    }));
+    return { periods, segments: this.segments, duration: this.duration };
   }
 
   private refuseUnfinished(): void {
@@ -151,7 +158,7 @@ class SegmentReader {
   }
 
   private takeSegment(line: Line): void {
-    const { pending, segments, sequence, init, sealed, cueOut } = this;
+    const { pending, segments, sequence, init, sealed } = this;
     const { range, dateTime, gap = false, filler = false } = pending;
     if (!pending.duration) throw invalid('no EXTINF comes before this segment', line);
     const duration = readDuration(pending.duration);
@@ -160,7 +167,7 @@ class SegmentReader {
     const bytes = range && readRange(range.value, previous?.reference === reference ? previous.end : undefined, range);
 
     let period = this.periods.at(-1);
-    if (period?.sequence !== sequence) this.periods.push((period = { sequence, segments: [], cueOut, filler }));
+    if (period?.sequence !== sequence) this.periods.push((period = { sequence, segments: [], filler }));
     const offset = previous && period.segments.length > 0 ? add(previous.offset, previous.duration) : ZERO;
     const place = { index: segments.length, line: line.number };
     const segment = { ...place, reference, ...bytes, duration, offset, init, sealed, gap, dateTime };

@@ -1,4 +1,4 @@
-import { TS_CLOCK, unwrapClock } from '../../containers/ts/clock.js';
+import { clockDifference, TS_CLOCK, unwrapClock } from '../../containers/ts/clock.js';
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import { add, toTicks } from '../../model/time.js';
 import type { Period, Segment } from './media-playlist.js';
@@ -45,6 +45,20 @@ export const statedStretch = ({ segments }: Period, timestamp: number): Stretch 
   timestamp,
   ends: segments.map(statedEnd),
 });
+
+/** Whether the clock of `after` begins where that of `before` ends, as far as durations can say. */
+export function resumes(before: Stretch, after: Stretch): boolean {
+  const [lastStart = 0, end = 0] = [before.ends.at(-2), before.ends.at(-1)];
+  const gap = clockDifference(after.timestamp, before.timestamp + end);
+  return Math.abs(gap) <= JUMP / 2 + CLOCK_TOLERANCE && end + gap > lastStart;
+}
+
+/** A stretch that ends where the programme's next one resumes its clock, lest rounded durations add up from break to break. */
+export function endingAt(stretch: Stretch, next?: Stretch): Stretch {
+  if (!next || !resumes(stretch, next)) return stretch;
+  const end = unwrapClock(next.timestamp - stretch.timestamp, stretch.ends.at(-1) ?? 0);
+  return { ...stretch, ends: stretch.ends.with(-1, end) };
+}
 
 /**
  * A period's clock, from its first and last segment. Only where their timestamps belie the durations between them are

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checkText, packageText, readText } from '../../../src/index.js';
 import { filesIn, fileWith, packaged, srt } from '../../support/jobs.js';
+import { runTool } from '../../support/mp4-tools.js';
 import { readWithMp4box } from '../../support/mp4box.js';
 import {
   attach,
@@ -21,6 +22,7 @@ import {
   withoutTextSets,
 } from '../../support/mpd.js';
 import { describeNeeding } from '../../support/needs.js';
+import { scratchFolder } from '../../support/scratch.js';
 
 const cuesOf = async (source: string, select?: string | number): Promise<unknown[]> =>
   (await readText({ source, select })).cues.map(({ start, end, text }) => [start, end, text]);
@@ -76,7 +78,7 @@ describe("the title's edges", () => {
     const sets = [
       video(other).replaceAll('video', 'audio'),
       video(other, '<EssentialProperty schemeIdUri="trick"/>'),
-      video(),
+      video(FOUR_SEGMENTS, '<EssentialProperty schemeIdUri="urn:mpeg:mpegB:cicp:ColourPrimaries" value="9"/>'),
     ];
     const { text, report } = await attach(titleWith(mpd(period(sets.join('')))));
     expect(timelinesIn(text)).toEqual(['0+60060×4']);
@@ -115,7 +117,7 @@ describe('periods', () => {
       video(template(`timescale="30000" presentationTimeOffset="${offset}"`, '<S t="0" d="60060" r="5"/>'));
     const periods = [1, 120119].map((offset) => period(cut(offset), 'duration="PT4.004S"'));
     const { text } = await attach(titleWith(mpd(periods.join(''), '')));
-    expect(timelinesIn(text)).toEqual(['0+60059×1 60061×1', '120120+60060×1 60059×1']);
+    expect(timelinesIn(text)).toEqual(['0+60059×1 60060×1', '120119+60060×1 60059×1']);
   });
 
   it("do not pass their template's endNumber on to the text", async () => {
@@ -124,7 +126,7 @@ describe('periods', () => {
     expect(textSets(text)[1]).toContain('startNumber="3" endNumber="4"');
   });
 
-  it('that look like adverts are a warning unless some are skipped', async () => {
+  it('that look like adverts are a warning', async () => {
     const asset = (value: string): string =>
       `<AssetIdentifier schemeIdUri="urn:org:dashif:asset-id:2013" value="${value}"/>`;
     const codesFor = async (id: string, value: string): Promise<string[]> => {
@@ -135,6 +137,40 @@ describe('periods', () => {
     expect(await codesFor('two', 'soap')).toEqual(['dash-break-not-skipped']);
     expect(await codesFor('midroll-1', 'film')).toEqual(['dash-break-not-skipped']);
     expect(await codesFor('broadcast-4ad7', 'film')).toEqual([]);
+  });
+
+  /** Periods of 2.002 s segments, each given as its duration and its start on the media's clock in milliseconds. */
+  const stitched = (...parts: [seconds: number, offset: number][]): string => {
+    const periods = parts.map(([seconds, offset]) => {
+      const first = Math.floor(offset / 2002);
+      const repeats = Math.ceil((offset + 1000 * seconds) / 2002) - first - 1;
+      const timeline = `<S t="${first * 2002}" d="2002" r="${repeats}"/>`;
+      const segments = template(`timescale="1000" presentationTimeOffset="${offset}"`, timeline);
+      return period(video(segments), `duration="PT${seconds}S"`);
+    });
+    return titleWith(mpd(periods.join(''), ''));
+  };
+
+  it("that interrupt the media's clock are taken for adverts, also where others are skipped", async () => {
+    const title = stitched([4, 0], [1, 0], [1.5, 0], [2, 4000], [1, 0], [2, 6000]);
+    const warnings = async (...skipPeriods: string[]): Promise<string[]> =>
+      (await attach(title, { skipPeriods })).report.warnings.map(({ message }) => message.replace(/ looks? .*/, ''));
+    expect(await warnings()).toEqual(['periods #2, #3, #5']);
+    expect(await warnings('#2', '#3')).toEqual(['period #5']);
+    expect(await warnings('#2', '#3', '#5')).toEqual([]);
+  });
+
+  it("that are short are taken for adverts, unless they are on the programme's clock", async () => {
+    expect((await attach(stitched([1, 0], [8, 0]))).codes).toEqual(['dash-break-not-skipped']);
+    expect((await attach(stitched([1, 0], [8, 1000]))).codes).toEqual([]);
+  });
+
+  it('end where the next resumes the clock, though their last segment is a little longer', async () => {
+    const { report, file } = await attach(stitched([1.95, 0], [1.98, 1950], [1, 0], [4.078, 3930]), {
+      skipPeriods: ['#3'],
+    });
+    expect(report.outputs[0]!.periods).toMatchObject([{ start: 0 }, { start: 1.95 }, { start: 3.93, end: 8.008 }]);
+    expect(await cuesOf(file)).toEqual(CUES);
   });
 
   it('carry one clock, which stands still in an advert', async () => {
@@ -239,10 +275,18 @@ describe('attaching again', () => {
   it("keeps someone else's track of the same language, label and folder", async () => {
     const foreign = `\n    <AdaptationSet lang="de" mimeType="text/vtt"><Label>Deutsch</Label><Representation id="t" bandwidth="1"><BaseURL>text/de/wvtt_film/track.vtt</BaseURL></Representation></AdaptationSet>`;
     const title = titleWith(mpd(period(video() + foreign)));
-    const { text } = await attach(title, { layout: 'sidecar' });
-    expect(labelsIn(text)).toEqual(['Deutsch', 'Deutsch 2']);
+    const { text, codes } = await attach(title, { layout: 'sidecar' });
+    expect([labelsIn(text), codes]).toEqual([['Deutsch', 'Deutsch 2'], ['dash-label-changed']]);
     expect(filesIn(path.dirname(title))).not.toContain('text/de/wvtt_film/track.vtt');
     expect((await attach(title, { layout: 'sidecar' })).text).toBe(text);
+  });
+
+  it('says that another track is a default too', async () => {
+    const title = titleWith();
+    const asDefault = async (name: string): Promise<string[]> =>
+      (await attach(title, { inputs: [subtitles(name, { default: true })] })).codes;
+    expect([await asDefault('a.de.srt'), await asDefault('a.de.srt')]).toEqual([[], []]);
+    expect(await asDefault('a.fr.srt')).toEqual(['dash-default-shared']);
   });
 
   it('says which of two unlabelled tracks of one language it replaces', async () => {
@@ -330,5 +374,17 @@ describeNeeding(['corpus', 'xmllint'], 'an attached manifest', () => {
       const { file } = await attach(title, { outDir: path.join(title, '../..', folder) });
       expect(() => validate(file)).not.toThrow();
     }
+  });
+});
+
+describeNeeding(['ffmpeg'], "FFmpeg's title whose video starts late", () => {
+  it.each([
+    ['', ['dash-empty-edit']],
+    ['-format_options movflags=+frag_discont ', []],
+  ])('is a warning where only an empty edit says so: %s', async (flags, codes) => {
+    const folder = scratchFolder();
+    const picture = '-f lavfi -i color=s=32x32:r=5:d=8 -c:v libx264 -bf 0 -output_ts_offset 1';
+    runTool('ffmpeg', folder, `${picture} -f dash ${flags}film.mpd`);
+    expect((await attach(path.join(folder, 'film.mpd'))).codes).toEqual(codes);
   });
 });

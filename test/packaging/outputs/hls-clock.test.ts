@@ -127,6 +127,40 @@ describe("text on an HLS title's clock", () => {
     await expect(packageHls(title, { skipPeriods: ['advert'] })).rejects.toThrow('there is: #1, cue-out, #3');
   });
 
+  it('warns of periods that interrupt the clock, though no tag marks them', async () => {
+    const title = hlsTitle(video([...from(900_000, 2), BREAK, 0, BREAK, 1_260_360, BREAK, 0, BREAK, 1_440_540]));
+    const warnings = async (...skipPeriods: string[]): Promise<string[]> =>
+      (await packageHls(title, { skipPeriods })).report.warnings.map(({ message }) =>
+        message.replace(/ looks? .*/, ''),
+      );
+    expect([await warnings(), await warnings('#2'), await warnings('#2', '#4')]).toEqual([
+      ['periods #2, #4'],
+      ['period #4'],
+      [],
+    ]);
+  });
+
+  it.each(['#EXT-X-CUE-OUT:2', '#EXT-X-CUE-OUT:DURATION=2.1'])('ends the break %s without a CUE-IN', async (mark) => {
+    const title = hlsTitle(video([...from(900_000, 2), mark, BREAK, 0, BREAK, ...from(90_000, 2)]));
+    const { codes } = await packageHls(title, { skipPeriods: ['cue-out'] });
+    expect([codes, (await cuesIn(title)).cues]).toEqual([[], CUES]);
+  });
+
+  it('does not skip the programme with a break that is part of its period, and says so', async () => {
+    const [out, back] = ['#EXT-X-CUE-OUT', '#EXT-X-CUE-IN'];
+    const title = hlsTitle(video([out, 900_000, back, ...from(1_080_180, 3), out, BREAK, 0, back]));
+    const { report } = await packageHls(title, { skipPeriods: ['cue-out'] });
+    expect([report.duration, report.warnings]).toMatchObject([8.008, [{ code: 'hls-break-not-skipped', line: 6 }]]);
+  });
+
+  it.each(['webvtt', 'stpp'] as const)('adds up no rounded durations from break to break, in %s', async (codec) => {
+    const entries = from(9_000_000, 4).flatMap((pts) => [pts, BREAK, 0, BREAK]);
+    const title = hlsTitle(video(entries.slice(0, -3), { extinf: '2' }));
+    const { report } = await packageHls(title, { skipPeriods: ['#2', '#4', '#6'], codecs: [codec] });
+    expect(report.outputs[0]!.periods).toMatchObject([0, 2.002, 4.004, 6.006].map((start) => ({ start })));
+    expect((await cuesIn(title)).cues).toEqual(CUES);
+  });
+
   it('follows the timestamps where the durations are rounded', async () => {
     const inputs = [{ source: fileWith('a.de.srt', srt([400.1, 400.3, 'Ende'])) }];
     const title = hlsTitle(video(from(0, 200), { extinf: '2' }));

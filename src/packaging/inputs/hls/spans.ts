@@ -1,6 +1,6 @@
 import { TS_CLOCK } from '../../../containers/ts/clock.js';
 import type { MediaPlaylist, Period, Segment } from '../../../manifests/hls/media-playlist.js';
-import { statedStretch, type Stretch } from '../../../manifests/hls/period-clock.js';
+import { endingAt, statedStretch, type Stretch } from '../../../manifests/hls/period-clock.js';
 import { add, fromTicks, later, MILLISECOND, subtract, ZERO, type Flicks, type Interval } from '../../../model/time.js';
 import type { PeriodWindow } from '../segmented/period-window.js';
 
@@ -24,23 +24,25 @@ export interface Span {
 export function spansOf(playlist: MediaPlaylist, clock: ReadonlyMap<number, readonly Stretch[]>): Span[] {
   const own = new Map(playlist.periods.map((period) => [period.sequence, period]));
   const follows = playlist.periods.every(({ sequence }) => clock.has(sequence));
-  const spans: Span[] = [];
-  let start = ZERO;
-  for (const sequence of follows ? clock.keys() : own.keys()) {
+  const parts = [...(follows ? clock.keys() : own.keys())].flatMap((sequence) => {
     const period = own.get(sequence);
-    if (period?.filler) continue;
+    if (period?.filler) return [];
     const stretches = (follows ? clock.get(sequence) : period && [statedStretch(period, 0)]) ?? [];
-    for (const [index, stretch] of stretches.entries()) {
-      const end = add(start, fromTicks(stretch.ends.at(-1) ?? 0, TS_CLOCK));
-      spans.push({
-        window: { start, end, shift: start, follows: spans.length > 0, isFollowed: true },
-        timestamp: stretch.format && stretch.timestamp,
-        wraps: stretch.format !== 'mp4',
-        segments: period ? placeSegments(period, stretch, stretches[index + 1], start) : [],
-      });
-      start = end;
-    }
-  }
+    return stretches.map((stretch, index) => ({ period, stretch, nextInPeriod: stretches[index + 1] }));
+  });
+  let start = ZERO;
+  const spans = parts.map(({ period, stretch, nextInPeriod }, index): Span => {
+    const { ends } = endingAt(stretch, parts[index + 1]?.stretch);
+    const end = add(start, fromTicks(ends.at(-1) ?? 0, TS_CLOCK));
+    const window = { start, end, shift: start, follows: index > 0, isFollowed: true };
+    start = end;
+    return {
+      window,
+      timestamp: stretch.format && stretch.timestamp,
+      wraps: stretch.format !== 'mp4',
+      segments: period ? placeSegments(period, stretch, nextInPeriod, window.start) : [],
+    };
+  });
   // Text that runs on where the video has a discontinuity is on its own clock throughout, and is cut by no period.
   const last = spans.findLastIndex(({ segments }) => segments.length > 0);
   return spans.map((span, index) => (index < last ? span : { ...span, window: { ...span.window, isFollowed: false } }));

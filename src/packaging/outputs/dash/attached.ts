@@ -53,7 +53,7 @@ export async function openAttached(location: string, options: DashOptions, setti
         entries: [{ ...entry, periods: reportPeriods(title), sets: reportSets(sets) }],
         publish: () =>
           setting.sink.update(place.fileName, (current) =>
-            attachSets(latestManifest(MPD, { ...title, read: mpd }, current), attachment),
+            attachSets(latestManifest(MPD, { ...title, read: mpd }, current), attachment, title.diagnostics),
           ),
       };
     },

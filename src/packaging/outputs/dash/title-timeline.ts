@@ -1,15 +1,17 @@
 import type { ByteSource } from '../../../bytes/source.js';
 import { attribute } from '../../../formats/xml/tree.js';
 import { children } from '../../../manifests/dash/attributes.js';
-import { readPeriodClock, type PeriodClock } from '../../../manifests/dash/period-clock.js';
+import { endingAt, readPeriodClock, resumes, type PeriodClock } from '../../../manifests/dash/period-clock.js';
 import type { Mpd, Period } from '../../../manifests/dash/read.js';
 import { impliedCount, refuseTooMany } from '../../../manifests/dash/segments.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
 import { fromTicks, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
+import { advertsByClock, warnOfAdverts } from '../adverts.js';
 import type { Layout } from '../manifest-options.js';
 import { skippedPositions } from '../skipped-periods.js';
+import { warnOfEmptyEdit } from './late-video.js';
 import { evenStep, type TextPeriod, type TextTimeline } from './text-timeline.js';
 
 export interface TitleTimeline extends TextTimeline {
@@ -43,7 +45,7 @@ export async function readTitleTimeline(
   request: TimelineRequest,
 ): Promise<TitleTimeline> {
   const content = await readContent(manifest, mpd, request);
-  if (request.skipPeriods.length === 0) warnOfOtherAssets(content, request.diagnostics);
+  warnOfBreaks(content, request.diagnostics);
   const timescale = commonTimescale(content);
   const ticks = [0];
   const periods: TextPeriod[] = [];
@@ -77,25 +79,30 @@ async function readContent(manifest: ByteSource, mpd: Mpd, request: TimelineRequ
       const message = `by period ${period.name} the title is past the limit of ${LIMITS.programmeHours} hours`;
       throw new CuepackError('limit-duration', message, { line: period.element.line });
     }
+    await warnOfEmptyEdit(manifest, period, clock.lead, request.diagnostics);
     content.push({ period, position, clock });
   }
   if (content.length === 0) throw new CuepackError('dash-no-programme', 'no period is left to carry the text');
-  return content;
+  return content.map((each, at) => ({ ...each, clock: endingAt(each.clock, content[at + 1]?.clock) }));
 }
 
 /** Periods of one asset have the same AssetIdentifier (ISO/IEC 23009-1, 5.8.4.10), so one that differs is likely an advert. */
-function warnOfOtherAssets(content: readonly ContentPeriod[], diagnostics: Diagnostics): void {
+function warnOfBreaks(content: readonly ContentPeriod[], diagnostics: Diagnostics): void {
   const assetOf = ({ period }: ContentPeriod): string =>
     children(period.element, 'AssetIdentifier')
       .flatMap((each) => [attribute(each, 'schemeIdUri'), attribute(each, 'value')])
       .join(' ');
   const main = assetOf(content.reduce((a, b) => (b.clock.length > a.clock.length ? b : a)));
-  const named = content.filter(({ period }) => ADVERT_ID.test(period.id ?? ''));
-  const other =
-    content.find((each) => assetOf(each) !== main) ?? (named.length < content.length ? named[0] : undefined);
-  if (!other) return;
-  const message = `period ${other.period.name} looks like an advert and counts as programme time; if the subtitles do not allow for it, skip it (--skip-period)`;
-  diagnostics.warn('dash-break-not-skipped', message, { line: other.period.element.line });
+  const isNamed = ({ period }: ContentPeriod): boolean => ADVERT_ID.test(period.id ?? '');
+  const namesTell = !content.every(isNamed);
+  const byClock = advertsByClock(content, {
+    length: ({ clock }) => clock.length,
+    resumes: (before, after) => resumes(before.clock, after.clock),
+  });
+  const adverts = content
+    .filter((each) => assetOf(each) !== main || (namesTell && isNamed(each)) || byClock.has(each))
+    .map(({ period }) => ({ name: period.name, line: period.element.line }));
+  warnOfAdverts('dash-break-not-skipped', adverts, diagnostics);
 }
 
 function refuseUnfit({ element, name, remote, sets, segmentInformation }: Period, layout: Layout): void {

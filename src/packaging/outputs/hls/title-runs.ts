@@ -1,12 +1,13 @@
 import { TS_CLOCK } from '../../../containers/ts/clock.js';
 import type { MediaPlaylist, Period } from '../../../manifests/hls/media-playlist.js';
-import { measurePeriod, statedStretch, type Stretch } from '../../../manifests/hls/period-clock.js';
+import { endingAt, measurePeriod, resumes, statedStretch, type Stretch } from '../../../manifests/hls/period-clock.js';
 import { TimestampReader } from '../../../manifests/hls/timestamps.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
 import { add, fromTicks, ZERO } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
+import { advertsByClock, warnOfAdverts } from '../adverts.js';
 import type { HlsOptions } from '../hls-options.js';
 import { skippedPositions } from '../skipped-periods.js';
 import type { TextRun } from './text-runs.js';
@@ -21,6 +22,11 @@ export interface TitleRuns {
   readonly runs: readonly TitleRun[];
   /** The edges of the runs that are programme time, end to end. */
   readonly plan: SegmentPlan;
+}
+
+/** A period's segments that are on one clock. */
+interface Part extends Pick<TitleRun, 'position' | 'filler' | 'stretch'> {
+  readonly period: Period;
 }
 
 /** The name, for `skipPeriods`, of every period that EXT-X-CUE-OUT marks as a break. */
@@ -42,34 +48,51 @@ export async function readTitleRuns(
     const message = `firstPts has ${firstPts.length} values; give one for each of the ${content.length} periods that are programme time`;
     throw new CuepackError('job-invalid', message);
   }
-  const marked = content.find(({ cueOut }) => cueOut);
-  if (marked && !skipPeriods) {
-    const message = `a break that EXT-X-CUE-OUT marks counts as programme time; if the subtitles do not allow for it, skip it (--skip-period ${CUE_OUT})`;
-    diagnostics.warn('hls-break-not-skipped', message, { line: marked.segments[0]?.line });
-  }
 
   const reader = new TimestampReader(video.source);
-  const runs: TitleRun[] = [];
-  let [elapsed, done] = [0, 0];
+  const parts: Part[] = [];
+  let done = 0;
   for (const period of periods) {
     const position = positions.get(period) ?? 0;
     const filler = skipped.has(position);
     // A filler shows nothing, so its clock does not matter, and an advert's server is not asked for it.
     const given = filler ? 0 : firstPts?.[done++];
-    for (const stretch of given === undefined
-      ? await measure(period, reader, diagnostics)
-      : [statedStretch(period, given)]) {
-      const run = { ...cut(stretch, filler ? 0 : elapsed), sequence: period.sequence, position, filler, stretch };
-      if (run.listed.length === 0) continue;
-      runs.push(run);
-      if (!filler) elapsed += stretch.ends.at(-1) ?? 0;
-    }
+    const stretches = given === undefined ? await measure(period, reader, diagnostics) : [statedStretch(period, given)];
+    for (const stretch of stretches) parts.push({ period, position, filler, stretch });
+  }
+  const shown = parts.filter(({ filler }) => !filler);
+  warnOfBreaks(shown, names, diagnostics);
+
+  const runs: TitleRun[] = [];
+  let [elapsed, next] = [0, 0];
+  for (const { period, position, filler, stretch: own } of parts) {
+    const stretch = filler ? own : endingAt(own, shown[++next]?.stretch);
+    const run = { ...cut(stretch, filler ? 0 : elapsed), sequence: period.sequence, position, filler, stretch };
+    if (run.listed.length === 0) continue;
+    runs.push(run);
+    if (!filler) elapsed += stretch.ends.at(-1) ?? 0;
   }
   if (fromTicks(elapsed, TS_CLOCK) > LONGEST_PROGRAMME) {
     throw new CuepackError('limit-duration', `the title is past the limit of ${LIMITS.programmeHours} hours`);
   }
   const edges = runs.flatMap(({ filler, plan }) => (filler ? [] : plan.edges.slice(1)));
   return { runs, plan: { edges: [ZERO, ...edges], timescale: TS_CLOCK } };
+}
+
+function warnOfBreaks(shown: readonly Part[], names: readonly string[], diagnostics: Diagnostics): void {
+  const byClock = advertsByClock(shown, {
+    length: ({ stretch }) => fromTicks(stretch.ends.at(-1) ?? 0, TS_CLOCK),
+    resumes: (before, after) => resumes(before.stretch, after.stretch),
+  });
+  const isWhole = ({ stretch, period }: Part): boolean => stretch.segments.length === period.segments.length;
+  const adverts = shown
+    .filter((part) => part.period.cueOut || (byClock.has(part) && isWhole(part)))
+    .map(({ period, position }) => ({ name: names[position] ?? '', line: period.segments[0]?.line }));
+  warnOfAdverts('hls-break-not-skipped', adverts, diagnostics);
+  const mixed = shown.find(({ period }) => period.firstInBreak && !period.cueOut);
+  if (!mixed) return;
+  const message = `this break does not begin and end at discontinuities, so ${CUE_OUT} cannot skip it; it counts as programme time, which the subtitles must allow for`;
+  diagnostics.warn('hls-break-not-skipped', message, { line: mixed.period.firstInBreak?.line });
 }
 
 /** Any guess at a timestamp would put every cue at the wrong time, so the job fails instead. */
