@@ -29,6 +29,8 @@ export function hintsInName(name: string): { language?: string; role?: Role } {
   let language: string | undefined;
   let role: Role | undefined;
   for (let word = words.pop(); word !== undefined; word = words.pop()) {
+    // Media servers mark a track so; which track is the default is for the job to say.
+    if (word.toLowerCase() === 'default') continue;
     // After a language, `hi` is "hearing impaired", not Hindi.
     const impaired =
       word.toLowerCase() === 'hi' && language === undefined && languageOf(words.at(-1) ?? '') !== undefined;

@@ -16,6 +16,7 @@ describe('a file name', () => {
     ['film.Spanish.srt', 'es', undefined],
     ['film.hi.srt', 'hi', undefined],
     ['film.en.hi.srt', 'en', 'caption'],
+    ['film.de.default.forced.srt', 'de', 'forced'],
     ['de.srt', 'de', undefined],
     ['https://cdn.example/it/film.fr.srt', 'fr', undefined],
     ['Dr.No.srt', undefined, undefined],
