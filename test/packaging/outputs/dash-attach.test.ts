@@ -200,6 +200,26 @@ describe('periods', () => {
     expect(codes).toEqual(['dash-sidecar-periods']);
   });
 
+  it('each get no more of a TTML source than they show', async () => {
+    const body = CUES.map(([start, end, text]) => `<p begin="${start}s" end="${end}s">${text}</p>`).join('');
+    const source = fileWith(
+      'film.de.ttml',
+      `<tt xmlns="http://www.w3.org/ns/ttml"><body><div>${body}</div></body></tt>`,
+    );
+    const output = {
+      inputs: [{ source }],
+      layout: 'sidecar' as const,
+      codecs: ['stpp' as const],
+      skipPeriods: ['advert'],
+    };
+    const { file } = await attach(titleWith(WITH_ADVERT), output);
+    expect(await cuesOf(path.join(file, '../text/de/stpp_film/period-1/track.ttml'))).toEqual([
+      CUES[0],
+      [3, 4.004, 'Two'],
+    ]);
+    expect(await cuesOf(file)).toEqual(CUES);
+  });
+
   it('lose the track when a later job skips them', async () => {
     const title = titleWith(WITH_ADVERT);
     expect(textSets((await attach(title)).text)).toHaveLength(3);

@@ -9,7 +9,20 @@ interface SidecarFormat {
   readonly name: string;
   readonly extension: string;
   readonly mimeType: string;
-  readonly load: () => Promise<(track: TextTrack, diagnostics: Diagnostics) => string>;
+  /** `within` is given where the file must hold nothing else; the track's cues are cut to it already. */
+  readonly load: () => Promise<(track: TextTrack, diagnostics: Diagnostics, within?: Interval) => string>;
+}
+
+/** A TTML source is written from its own tree and not from the cues, so that has to be cut as well. */
+async function loadTtmlWriter(): ReturnType<SidecarFormat['load']> {
+  const { renderTtml } = await import('../../../formats/ttml/rendition.js');
+  return (track, diagnostics, within) => {
+    const rendition = renderTtml(track, diagnostics);
+    // A segment's images and fonts lie outside its document.
+    if (!within || rendition.resourceTypes.length > 0) return rendition.whole();
+    const [cut] = rendition.segments({ edges: [within.start, within.end], timescale: 1000 }, { cutAtEdges: true });
+    return cut?.text ?? rendition.whole();
+  };
 }
 
 export const SIDECARS = {
@@ -23,7 +36,7 @@ export const SIDECARS = {
     name: 'ttml',
     extension: 'ttml',
     mimeType: 'application/ttml+xml',
-    load: async () => (await import('../../../formats/ttml/write.js')).writeTtml,
+    load: loadTtmlWriter,
   },
 } satisfies Partial<Record<CodecName, SidecarFormat>>;
 
@@ -34,7 +47,7 @@ export async function writeSidecar(
   sink: OutputSink,
   prepared: PreparedTrack,
   format: SidecarFormat,
-  { stem, span, lead }: { stem: string; span: Interval; lead: Flicks },
+  { stem, span, lead, isFollowed }: { stem: string; span: Interval; lead: Flicks; isFollowed: boolean },
 ): Promise<{ path: string; bandwidth: number }> {
   prepared.warnOfLosses(format.name);
   const { track } = prepared.delayed(subtract(lead, span.start));
@@ -43,7 +56,8 @@ export async function writeSidecar(
     .filter((cue) => cue.end > lead && cue.start < end)
     .map((cue) => ({ ...cue, start: later(cue.start, lead), end: earlier(cue.end, end) }));
   const part = await withImscPictures({ ...track, cues }, prepared.diagnostics);
-  const data = Buffer.from((await format.load())(part, prepared.diagnostics));
+  const write = await format.load();
+  const data = Buffer.from(write(part, prepared.diagnostics, isFollowed ? { start: lead, end } : undefined));
   const path = `${stem}.${format.extension}`;
   await sink.write(path, data);
   return { path, bandwidth: Math.ceil((8 * data.length) / toSeconds(subtract(span.end, span.start))) };

@@ -64,7 +64,10 @@ async function writeSidecars(work: SetWork): Promise<Files> {
   let bandwidth = 0;
   for (const [index, period] of timeline.periods.entries()) {
     const part = { stem: `${periodFolder(work, index)}/track`, span: spanOf(timeline.plan, period), lead: period.lead };
-    const file = await writeSidecar(setting.sink, prepared, SIDECARS[codec], part);
+    const file = await writeSidecar(setting.sink, prepared, SIDECARS[codec], {
+      ...part,
+      isFollowed: index < timeline.periods.length - 1,
+    });
     periods.push({ kind: 'sidecar', path: file.path });
     bandwidth = Math.max(bandwidth, file.bandwidth);
     work.progress(periods.length / timeline.periods.length);
