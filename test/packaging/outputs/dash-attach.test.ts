@@ -173,6 +173,15 @@ describe('periods', () => {
     expect(await cuesOf(file)).toEqual(CUES);
   });
 
+  it('keep their length in the number layout, where the stated one implies a segment less', async () => {
+    const timed = (offset: number): string =>
+      video(template(`timescale="1000" presentationTimeOffset="${offset}"`, '<S t="0" d="2000" r="3"/>'));
+    const periods = period(timed(0), 'duration="PT4S"') + period(timed(4040), 'duration="PT3.96S"');
+    const { report, file } = await attach(titleWith(mpd(periods, '')), { layout: 'number' });
+    expect(report.outputs[0]!.periods).toMatchObject([{ end: 4.04 }, { start: 4.04 }]);
+    expect(await cuesOf(file)).toEqual(CUES);
+  });
+
   it('carry one clock, which stands still in an advert', async () => {
     const { text, report } = await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] });
     expect(text.split('<Period').map((each) => textSets(each).length)).toEqual([0, 1, 0, 1]);

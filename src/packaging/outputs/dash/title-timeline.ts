@@ -172,6 +172,7 @@ function cut(
   const count = Math.max(impliedCount(period.duration ?? clock.length, step, timescale), 1);
   refuseTooMany(count, period.element);
   const stated = Math.max(toTicks(period.duration ?? clock.length, timescale), (count - 1) * step + 1);
-  const end = Math.ceil(length / step) === count ? length : stated;
-  return { ends: Array.from({ length: count }, (_, at) => Math.min((at + 1) * step, end)), step };
+  // The last segment takes what a rounded duration leaves out, or the next period's text would be off by that.
+  const end = length > (count - 1) * step ? length : stated;
+  return { ends: Array.from({ length: count }, (_, at) => (at === count - 1 ? end : (at + 1) * step)), step };
 }
