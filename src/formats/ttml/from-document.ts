@@ -51,11 +51,11 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
     resourceTypes: [...new Set([...document.resources.values()].map(({ mediaType }) => mediaType))],
     ...(document.attributes['tts:extent']?.includes('px') && { extent: { width, height } }),
     // IMSC allows no embedded images.
-    whole: () =>
+    whole: (within) =>
       write(
         root(profile?.endsWith('t') ?? false),
-        { begin: ZERO - track.shift, end: Infinity },
-        ALWAYS,
+        { begin: (within?.start ?? ZERO) - track.shift, end: (within?.end ?? Infinity) - track.shift },
+        within ? { begin: within.start, end: within.end } : ALWAYS,
         new ResourceList(true),
         true,
       ),

@@ -29,8 +29,8 @@ export interface Rendition {
   readonly resourceTypes: readonly string[];
   /** The root container in pixels, where the documents state it. */
   readonly extent?: { readonly width: number; readonly height: number };
-  /** One document, with its images and fonts inside it. */
-  whole(): string;
+  /** One document, with its images and fonts inside it. `within` is what the track's cues have been cut to. */
+  whole(within?: Interval): string;
   /** A document for each segment, in track time, with what shows in it. */
   segments(plan: SegmentPlan, options?: SegmentOptions): Iterable<SegmentDocument>;
 }

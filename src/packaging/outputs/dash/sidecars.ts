@@ -16,13 +16,7 @@ interface SidecarFormat {
 /** A TTML source is written from its own tree and not from the cues, so that has to be cut as well. */
 async function loadTtmlWriter(): ReturnType<SidecarFormat['load']> {
   const { renderTtml } = await import('../../../formats/ttml/rendition.js');
-  return (track, diagnostics, within) => {
-    const rendition = renderTtml(track, diagnostics);
-    // A segment's images and fonts lie outside its document.
-    if (!within || rendition.resourceTypes.length > 0) return rendition.whole();
-    const [cut] = rendition.segments({ edges: [within.start, within.end], timescale: 1000 }, { cutAtEdges: true });
-    return cut?.text ?? rendition.whole();
-  };
+  return (track, diagnostics, within) => renderTtml(track, diagnostics).whole(within);
 }
 
 export const SIDECARS = {
