@@ -10,11 +10,15 @@ const TIMESCALES = [1000, 90_000, 360_000];
 
 const snap = (time: Flicks, timescale: number): Flicks => fromTicks(toTicks(time, timescale), timescale);
 
-function refuseExcess(duration: Flicks, segmentDuration: Flicks): void {
+export function refuseLongProgramme(duration: Flicks): void {
   if (duration > LONGEST_PROGRAMME) {
     const message = `the programme lasts ${formatClock(duration)}, and the limit is ${LIMITS.programmeHours} hours`;
     throw new CuepackError('limit-duration', message);
   }
+}
+
+function refuseExcess(duration: Flicks, segmentDuration: Flicks): void {
+  refuseLongProgramme(duration);
   const count = Math.ceil(duration / segmentDuration);
   if (count > LIMITS.segmentsPerTrack) {
     const message = `segments of ${toSeconds(segmentDuration)} s would number ${count}, and the limit is ${LIMITS.segmentsPerTrack} in a track; use longer ones`;

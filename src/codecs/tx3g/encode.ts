@@ -1,5 +1,6 @@
 import { DisplayFlag, hasFlag, readDescription } from '../../formats/tx3g/description.js';
 import { isTx3gDocument } from '../../formats/tx3g/document.js';
+import { hasAmbiguousOffsets } from '../../formats/tx3g/modifiers.js';
 import { LARGEST_SAMPLE_BYTES, writeTextSample } from '../../formats/tx3g/sample.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../model/sample.js';
@@ -17,7 +18,6 @@ import { composeScreen, type ComposedScreen } from './screen.js';
 export type { Tx3gOptions } from './options.js';
 
 const BATCH_CUES = 128;
-const BEYOND_BMP = /[\ud800-\udbff]/;
 
 /** 3GPP timed text (TS 26.245). A tx3g input keeps its samples and descriptions byte for byte. */
 export const encodeTx3g: Encoder<Tx3gOptions> = (track, plan, diagnostics, options = {}) => {
@@ -112,13 +112,7 @@ function sampleData(
 }
 
 function warnOfOffsets({ text, modifiers }: ComposedScreen, screen: Screen, diagnostics: Diagnostics): void {
-  const first = text.search(BEYOND_BMP);
-  if (first === -1) return;
-  const ranges = modifiers.flatMap<{ end: number }>((modifier) => {
-    if (modifier.type === 'styl') return modifier.styles;
-    return modifier.type === 'krok' ? modifier.entries : 'end' in modifier ? [modifier] : [];
-  });
-  if (!ranges.some(({ end }) => end > first)) return;
+  if (!hasAmbiguousOffsets(text, modifiers)) return;
   const message =
     'styled text follows a character beyond U+FFFF, which players count differently; offsets count UTF-16 units, ' +
     'and the option tx3g.offsets = code-points suits FFmpeg';

@@ -104,6 +104,14 @@ export async function probeProgramme(
   };
 }
 
+export async function probeProgrammes(source: ByteSource, diagnostics: Diagnostics): Promise<TsProgramme[]> {
+  const programmes: TsProgramme[] = [];
+  for (const { number } of await listProgrammes(source)) {
+    programmes.push(await probeProgramme(source, { programme: number }, diagnostics));
+  }
+  return programmes;
+}
+
 /** A PMT that has grown, or the tables of a piece. */
 const PACKETS_BEFORE_TEXT = 2;
 

@@ -32,6 +32,19 @@ export type Modifier =
   | { readonly type: 'frcd' }
   | { readonly type: 'unknown'; readonly boxType: string; readonly body: Uint8Array };
 
+const BEYOND_BMP = /[\ud800-\udbff]/;
+
+/** Whether a range reaches past a character beyond U+FFFF, which some count as one and some as two. */
+export function hasAmbiguousOffsets(text: string, modifiers: readonly Modifier[]): boolean {
+  const first = text.search(BEYOND_BMP);
+  if (first === -1) return false;
+  const ranges = modifiers.flatMap<{ end: number }>((modifier) => {
+    if (modifier.type === 'styl') return modifier.styles;
+    return modifier.type === 'krok' ? modifier.entries : 'end' in modifier ? [modifier] : [];
+  });
+  return ranges.some(({ end }) => end > first);
+}
+
 export function writeModifier(out: ByteWriter, modifier: Modifier): void {
   writeBox(out, modifier.type === 'unknown' ? modifier.boxType : modifier.type, () => writeBody(out, modifier));
 }

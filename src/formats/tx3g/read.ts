@@ -6,7 +6,7 @@ import { formatClock } from '../../model/time.js';
 import type { Subtitles } from '../../model/track.js';
 import { DisplayFlag, hasFlag, readDescription, type TextDescription } from './description.js';
 import type { Tx3gDocument } from './document.js';
-import { readModifiers, type Modifier } from './modifiers.js';
+import { hasAmbiguousOffsets, readModifiers, type Modifier } from './modifiers.js';
 import { coversPicture, readPlacement } from './placement.js';
 import { readRuns, type SampleLook } from './runs.js';
 import { joinSamples } from './sample-times.js';
@@ -61,6 +61,12 @@ export function readTx3gTrack(
       diagnostics.warn('tx3g-text-invalid', message);
     }
     const modifiers = soundModifiers(bare.body.subarray(bare.textBytes), sample, diagnostics);
+    if (modifiers.length > 0 && hasAmbiguousOffsets(text, modifiers)) {
+      const message =
+        'styled text follows a character beyond U+FFFF, which writers count differently; ' +
+        'in a file from FFmpeg the style may start and end too soon';
+      diagnostics.once('tx3g-offsets-ambiguous', message);
+    }
     const box = modifiers.find((modifier) => modifier.type === 'tbox')?.box;
     const { description } = look;
     for (const modifier of modifiers) {

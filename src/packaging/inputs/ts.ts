@@ -13,11 +13,11 @@ export const container: Container = {
 
 async function read(context: ReadContext): Promise<Subtitles> {
   const { select, diagnostics } = context;
-  const { tracks } = await readTsContents(context);
+  const { programmes, tracks } = await readTsContents(context);
   const choices = tracks.map((track) => trackChoice(track, diagnostics));
   const numbered = choices.find((choice) => choice.select === select);
   if (numbered) return numbered.read();
-  const others = await otherChoices(context, select);
+  const others = await otherChoices({ ...context, programmes }, select);
   // A PID names a track too, unless it is the number of a teletext page.
   const [byPid, another] = choices.filter((_, index) => tracks[index]?.stream.pid === Number(select));
   if (byPid && !another && !others.some((choice) => choice.select === select)) return byPid.read();

@@ -56,6 +56,12 @@ it('takes offsets as code points where units would cut a character in two', () =
   ]);
 });
 
+it('warns where nothing tells how offsets count', () => {
+  const diagnostics = new Diagnostics();
+  linesOf(fromHex('0007 f09f9880414243 00000016 7374796c 0001 0002 0003 0001 01 12 ffffffff'), diagnostics);
+  expect(warningCodes(diagnostics)).toEqual(['tx3g-offsets-ambiguous']);
+});
+
 describeNeeding(['corpus'], "AndroidX Media's samples", () => {
   const green = { color: 0x00ff00ff, fontScale: 24 / 18 };
   const all = { bold: true, italic: true, underline: true, ...green };

@@ -6,6 +6,7 @@ import { memorySource } from '../../../src/bytes/source.js';
 import type { BoxNode } from '../../../src/containers/mp4/box-tree.js';
 import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
 import { writeProgressive } from '../../../src/containers/mp4/progressive.js';
+import { checkText } from '../../../src/index.js';
 import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import { encodeTrack } from '../../../src/packaging/codecs.js';
@@ -27,6 +28,7 @@ import { runTool } from '../../support/mp4-tools.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { cue, edges, readContext, timed, track, warningCodes } from '../../support/tracks.js';
+import { saved } from '../../support/ts-jobs.js';
 
 const contextOf = (file: Uint8Array, select?: string) =>
   readContext('film.mp4', { source: memorySource('film.mp4', file), select });
@@ -76,6 +78,22 @@ describe('reading', () => {
     expect(await container.inspect(contextOf(file))).toMatchObject({
       tracks: [{ sampleDescriptions: [{ index: 1, fonts: [{ name: 'Sans-Serif' }] }] }],
     });
+  });
+
+  it('finds a fragment whose time is years off, and does not judge the silence before it', async () => {
+    const years = fragment(2, 2n ** 50n, [[1000, box('vtte')]]);
+    const file = saved(
+      'film.mp4',
+      join(box('ftyp', 'isom'), initSegment(), fragment(1, 0n, [[1000, vttCue('A')]]), years),
+    );
+    expect(await checkText(file)).toMatchObject({ findings: [{ code: 'mp4-gap' }], tracks: [{ cues: 1 }] });
+  });
+
+  it('warns of a fragment that is missing', async () => {
+    const at = (second: number): Buffer => fragment(second, BigInt(1000 * second), [[1000, vttCue('A')]]);
+    const context = contextOf(join(initSegment(), at(1), at(2), at(4)));
+    await container.read(context);
+    expect(warningCodes(context.diagnostics)).toEqual(['mp4-gap']);
   });
 
   const ttml = (begin: string, end: string) =>

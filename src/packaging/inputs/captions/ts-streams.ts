@@ -1,5 +1,5 @@
-import { listProgrammes, readPes } from '../../../containers/ts/demux.js';
-import { probeProgramme, programmeTime, type TsProgramme } from '../../../containers/ts/programme.js';
+import { readPes } from '../../../containers/ts/demux.js';
+import { probeProgrammes, programmeTime, type TsProgramme } from '../../../containers/ts/programme.js';
 import type { ElementaryStream } from '../../../containers/ts/tables.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { ZERO, type Flicks } from '../../../model/time.js';
@@ -11,15 +11,19 @@ export interface StreamDecoder {
   finish(programmeEnd: Flicks): TextChoice[];
 }
 
+export interface TsContext extends ReadContext {
+  /** Given where they are known, which spares a pass over the file for each. */
+  readonly programmes?: readonly TsProgramme[];
+}
+
 /** Decodes the streams that `carries` picks, in every programme of a transport stream, each in its programme's time. */
 export async function decodeStreams(
-  { source, diagnostics }: ReadContext,
+  { source, diagnostics, programmes }: TsContext,
   carries: (stream: ElementaryStream) => boolean,
   decoderFor: (stream: ElementaryStream) => StreamDecoder,
 ): Promise<TextChoice[]> {
   const streams = new Map<number, { programme: TsProgramme; decoder: StreamDecoder; time: Flicks }>();
-  for (const map of await listProgrammes(source)) {
-    const programme = await probeProgramme(source, { programme: map.number }, diagnostics);
+  for (const programme of programmes ?? (await probeProgrammes(source, diagnostics))) {
     for (const stream of programme.streams.filter(carries)) {
       if (!streams.has(stream.pid)) streams.set(stream.pid, { programme, decoder: decoderFor(stream), time: ZERO });
     }

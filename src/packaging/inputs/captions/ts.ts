@@ -4,7 +4,7 @@ import { CaptionDecoder } from '../../../formats/cea/decoder.js';
 import { captionsInByteStream, PresentationOrder, type VideoCodec } from '../../../formats/cea/video.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
-import { decodeStreams, type StreamDecoder } from './ts-streams.js';
+import { decodeStreams, type StreamDecoder, type TsContext } from './ts-streams.js';
 import { captionFormat, type TextChoice } from './choices.js';
 
 const CODECS: Readonly<Record<number, VideoCodec>> = {
@@ -43,7 +43,7 @@ function videoDecoder(stream: ElementaryStream, context: ReadContext): StreamDec
 }
 
 /** The CEA-608 channels and CEA-708 services in the video of a transport stream. It reads the whole file. */
-export const listTsCaptions = (context: ReadContext): Promise<TextChoice[]> =>
+export const listTsCaptions = (context: TsContext): Promise<TextChoice[]> =>
   decodeStreams(
     context,
     ({ streamType }) => streamType in CODECS,

@@ -15,6 +15,7 @@ import type { Finding } from '../../../model/finding.js';
 import type { StoredTrack } from '../../../model/sample.js';
 import { add, fromTicks, ZERO } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
+import { LONGEST_PROGRAMME } from '../../place-cues.js';
 import type { ContainerCheck, TrackToCheck } from '../container.js';
 import { captionChoices, subtitleTracks } from './choices.js';
 import { decodeTextTrack, unlessUndecodable } from './text.js';
@@ -71,7 +72,7 @@ function planOf(track: Mp4Track, runs: readonly CheckedRun[], { samples }: Store
   const [first] = runs;
   const [start, end] = [samples[0]?.start, samples.at(-1)?.end];
   if (!first?.fragment || start === undefined || !end || end < 0 || track.edits.length > 1) return undefined;
-  if (track.edits.some(({ mediaTime }) => mediaTime > first.base)) return undefined;
+  if (end > LONGEST_PROGRAMME || track.edits.some(({ mediaTime }) => mediaTime > first.base)) return undefined;
   const edges = [ZERO];
   for (const { base } of runs.slice(1)) {
     const edge = add(start, fromTicks(base - first.base, track.timescale));

@@ -46,7 +46,7 @@ export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
     else diagnostics.warn(warning.code, warning.message, warning);
   }
   const searching = new Diagnostics(source.name);
-  const others = await otherChoices({ ...context, diagnostics: searching });
+  const others = await otherChoices({ ...context, programmes, diagnostics: searching });
   const otherTracks = others.map((choice) => ({ id: choice.select, subtitles: choice.read() }));
   for (const warning of searching.warnings.filter(isNew)) diagnostics.warn(warning.code, warning.message, warning);
   const textFindings: Finding[][] = [];

@@ -20,7 +20,7 @@ import { decodeTrack, otherChoices, readTsContents, trackChoice, type TsTextTrac
 export async function inspectTs(context: ReadContext): Promise<Description> {
   const { diagnostics } = context;
   const { programmes, tracks } = await readTsContents(context);
-  const others = await otherChoices(context);
+  const others = await otherChoices({ ...context, programmes });
   const choices = [...tracks.map((track) => trackChoice(track, diagnostics)), ...others];
   const [first] = programmes;
   return {

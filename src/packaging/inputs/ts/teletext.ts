@@ -4,7 +4,7 @@ import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { isDataField } from '../../../formats/teletext/packets.js';
 import { readTeletextDescriptor, TeletextDecoder } from '../../../formats/teletext/read.js';
-import { decodeStreams, type StreamDecoder } from '../captions/ts-streams.js';
+import { decodeStreams, type StreamDecoder, type TsContext } from '../captions/ts-streams.js';
 import type { TextChoice } from '../captions/choices.js';
 
 /** A private stream that no descriptor explains may be teletext too, as in a capture without tables. */
@@ -56,5 +56,5 @@ function pageDecoder({ descriptors }: ElementaryStream, { select, language, diag
  * The teletext pages of a transport stream that are announced as subtitles, or are marked so and show text, and the page
  * that the job selects, whatever it is. It reads the whole file.
  */
-export const listTeletextPages = (context: ReadContext): Promise<TextChoice[]> =>
+export const listTeletextPages = (context: TsContext): Promise<TextChoice[]> =>
   decodeStreams(context, mayBeTeletext, (stream) => pageDecoder(stream, context));

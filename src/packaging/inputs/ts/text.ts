@@ -1,8 +1,8 @@
 import { accessUnitsOf, type CarriedUnit } from '../../../containers/ts/access-units.js';
 import { HEARING_IMPAIRED } from '../../../containers/ts/announce.js';
-import { listProgrammes, readPes, type Pes } from '../../../containers/ts/demux.js';
+import { readPes, type Pes } from '../../../containers/ts/demux.js';
 import { pidName } from '../../../containers/ts/packet.js';
-import { probeProgramme, type TsProgramme } from '../../../containers/ts/programme.js';
+import { probeProgrammes, type TsProgramme } from '../../../containers/ts/programme.js';
 import { languageOf } from '../../../containers/ts/stream-types.js';
 import { DescriptorTag, findDescriptor } from '../../../containers/ts/tables.js';
 import { configOf, signalledText, type SignalledText } from '../../../containers/ts/text-signalling.js';
@@ -14,6 +14,7 @@ import { countLeading } from '../../../model/search.js';
 import type { Role, Subtitles } from '../../../model/track.js';
 import { readTextStream } from '../../../text-stream/receive.js';
 import { isCaptionSelect, type TextChoice } from '../captions/choices.js';
+import type { TsContext } from '../captions/ts-streams.js';
 import { listTeletextPages } from './teletext.js';
 
 /** A stream of ISO/IEC 14496-17 text, with all that it carries. */
@@ -62,13 +63,9 @@ function addStretches(byPid: Map<number, Stretch[]>, programme: TsProgramme, dia
 
 /** Every programme, and its ISO/IEC 14496-17 text. Whatever cannot be read is a warning. */
 export async function readTsContents({ source, diagnostics }: ReadContext): Promise<TsContents> {
-  const programmes: TsProgramme[] = [];
+  const programmes = await probeProgrammes(source, diagnostics);
   const found = new Map<number, Stretch[]>();
-  for (const { number } of await listProgrammes(source)) {
-    const programme = await probeProgramme(source, { programme: number }, diagnostics);
-    programmes.push(programme);
-    addStretches(found, programme, diagnostics);
-  }
+  for (const programme of programmes) addStretches(found, programme, diagnostics);
   if (found.size > 0) {
     for await (const pes of readPes(source, found.keys(), diagnostics)) {
       const stretches = found.get(pes.pid) ?? [];
@@ -114,7 +111,7 @@ export function trackChoice(track: TsTextTrack, diagnostics: Diagnostics): TextC
 }
 
 /** The teletext pages, and the captions in the video unless `select` rules them out: finding those means reading it all. */
-export async function otherChoices(context: ReadContext, select?: string): Promise<TextChoice[]> {
+export async function otherChoices(context: TsContext, select?: string): Promise<TextChoice[]> {
   const pages = await listTeletextPages(context);
   if (select !== undefined && !isCaptionSelect(select) && pages.some((page) => page.select === select)) return pages;
   const { listTsCaptions } = await import('../captions/ts.js');
