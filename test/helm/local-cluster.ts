@@ -50,8 +50,10 @@ export class LocalCluster {
     const container = this.containerOf(component);
     this.ports.set(component, await freePort());
     const env = this.environmentOf(component);
-    const { command = [process.execPath, CLI], args = [] } = container;
-    const [program = '', ...words] = [...command, ...args].map((word) => this.localise(component, expand(word, env)));
+    const placed = (texts: string[] = []): string[] => texts.map((each) => this.localise(component, expand(each, env)));
+    // The entry point is this checkout's, which may itself lie below a mount's path, such as /tmp.
+    const command = container.command ? placed(container.command) : [process.execPath, CLI];
+    const [program = '', ...words] = [...command, ...placed(container.args)];
     const started = new Process(program, component === 'redis' ? [...words, '--bind', '127.0.0.1'] : words, env);
     for (const probe of [container.startupProbe, container.readinessProbe, container.livenessProbe]) {
       await until(`a probe of ${component}`, () => {
