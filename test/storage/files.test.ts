@@ -61,6 +61,24 @@ describe('file sources', () => {
 });
 
 describe('a folder as output', () => {
+  it('changes the file behind a link beside it, and replaces a link that leads elsewhere', async () => {
+    const [folder, elsewhere] = [scratchFolder(), path.join(scratchFolder(), 'far.mpd')];
+    const at = (name: string): string => path.join(folder, name);
+    for (const file of [at('real.mpd'), elsewhere]) writeFileSync(file, 'old');
+    symlinkSync('real.mpd', at('near.mpd'));
+    symlinkSync(elsewhere, at('far.mpd'));
+    const sink = await openDestination(folder, TRUSTED);
+    for (const name of ['near.mpd', 'far.mpd']) await sink.update(name, (old) => `${Buffer.from(old!).toString()}+`);
+    const files = [at('near.mpd'), at('real.mpd'), at('far.mpd'), elsewhere];
+    expect(files.map((file) => readFileSync(file, 'utf8'))).toEqual(['old+', 'old+', 'old+', 'old']);
+  });
+
+  it('refuses, before any writing, to replace what is not a file', async () => {
+    const folder = scratchFolder();
+    mkdirSync(path.join(folder, 'stream.ts'));
+    await expect((await openDestination(folder, TRUSTED)).stage('stream.ts')).rejects.toThrow('not a regular file');
+  });
+
   it('is not left through a link', async () => {
     const { root, outside, policy } = layout();
     const sink = await openDestination(root, policy);

@@ -1,4 +1,15 @@
-import { chmodSync, closeSync, constants, mkdirSync, openSync, renameSync, rmSync, statSync, writeSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  constants,
+  mkdirSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -35,7 +46,10 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
     return file;
   }
 
-  const stage: OutputSink['stage'] = async (key) => stageFile(prepare(key), path.join(name, key));
+  const stage: OutputSink['stage'] = async (key) => {
+    const input = path.join(name, key);
+    return stageFile(fileToReplace(prepare(key), input), input);
+  };
 
   async function publish(key: string, data: Uint8Array | string): Promise<void> {
     await writeStaged(await stage(key), data);
@@ -65,8 +79,8 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
     stage,
     publish,
     async update(key, change) {
-      const file = prepare(key);
       const input = path.join(name, key);
+      const file = fileToReplace(prepare(key), input);
       guard?.(file);
       const release = await lock(file, input);
       try {
@@ -80,6 +94,23 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
       }
     },
   };
+}
+
+/**
+ * A link to a file beside it is a second name for that file, and both must show the change. A link that leads
+ * elsewhere is itself replaced, so that nothing outside the folder changes.
+ */
+function fileToReplace(file: string, input: string): string {
+  let target: string;
+  try {
+    target = realpathSync.native(file);
+  } catch {
+    // There is none yet, or writing reports the cause.
+    return file;
+  }
+  if (path.dirname(target) !== realpathSync.native(path.dirname(file))) return file;
+  if (statSync(target, { throwIfNoEntry: false })?.isFile() ?? true) return target;
+  throw new CuepackError('write-failed', 'cannot write it: it is there already, and is not a regular file', { input });
 }
 
 /** A manifest may point at a file that exists, so that one is replaced whole: a full disk must not leave half of it. */
