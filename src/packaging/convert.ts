@@ -38,7 +38,7 @@ const movieFile = (kind: 'mp4' | '3gp'): Target => ({
     const { codec = graphicsCodecOf(track) ?? 'tx3g', name } = options;
     warnOfLosses(codec, track, subtitles.nativeOnly ?? [], diagnostics);
     const encoded = await encodeTrack(codec, track, wholePlan(duration), diagnostics, options);
-    const { writeProgressive } = await import('../containers/mp4/progressive.js');
+    const { writeProgressive } = await import('../containers/mp4/write/progressive.js');
     return new Map([[name, writeProgressive(encoded, track, kind)]]);
   },
 });

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../bytes/source.js';
-import type { TsProgramme } from '../containers/ts/programme.js';
+import type { TsProgramme } from '../containers/ts/read/programme.js';
 import type { Flicks } from '../model/time.js';
 
 /** The programme that the text belongs to. Time 0 is its first frame shown. */

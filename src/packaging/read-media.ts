@@ -19,13 +19,13 @@ export async function readMedia(
   return blaming(source.name, async () => {
     const head = await readHead(source);
     if (isMp4(head)) {
-      const { probeMp4Media } = await import('../containers/mp4/media.js');
+      const { probeMp4Media } = await import('../containers/mp4/read/media.js');
       return { source, ...(await probeMp4Media(source, diagnostics)) };
     }
     if (!isTransportStream(head)) {
       throw diagnostics.error('media-unsupported', 'the media is neither an MPEG-2 transport stream nor an MP4 file');
     }
-    const { probeProgramme } = await import('../containers/ts/programme.js');
+    const { probeProgramme } = await import('../containers/ts/read/programme.js');
     const ts = await probeProgramme(watchedSource(source, progress), { programme: job.programme }, diagnostics);
     return { source, duration: ts.duration, keyFrames: ts.keyFrames, timescale: TS_CLOCK, ts };
   });

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { memorySource } from '../../src/bytes/source.js';
-import { openMp4, type Mp4File, type Mp4Track } from '../../src/containers/mp4/read.js';
-import { sampleRuns } from '../../src/containers/mp4/walk.js';
+import { openMp4, type Mp4File, type Mp4Track } from '../../src/containers/mp4/read/read.js';
+import { sampleRuns } from '../../src/containers/mp4/read/walk.js';
 import { Diagnostics } from '../../src/model/diagnostics.js';
 import { isTextTrack, readTextTrack } from '../../src/packaging/inputs/mp4/text.js';
 import { readWithMp4box } from '../support/mp4box.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { memorySource } from '../../src/bytes/source.js';
-import { openMp4 } from '../../src/containers/mp4/read.js';
+import { openMp4 } from '../../src/containers/mp4/read/read.js';
 import type { ReadContext } from '../../src/formats/format.js';
 import { shiftCue, type Cue } from '../../src/model/cue.js';
 import { subtract, ZERO } from '../../src/model/time.js';

@@ -1,6 +1,6 @@
 import { memorySource } from '../../src/bytes/source.js';
-import { openMp4, readStoredTrack } from '../../src/containers/mp4/read.js';
-import type { StoredTrackOptions } from '../../src/containers/mp4/stored-track.js';
+import { openMp4, readStoredTrack } from '../../src/containers/mp4/read/read.js';
+import type { StoredTrackOptions } from '../../src/containers/mp4/read/stored-track.js';
 import { Diagnostics } from '../../src/model/diagnostics.js';
 import type { EncodedTrack, Sample } from '../../src/model/sample.js';
 import { fromSeconds, toSeconds } from '../../src/model/time.js';

@@ -1,8 +1,8 @@
-import { readSdp } from '../../src/containers/rtp/read-sdp.js';
-import { Receiver } from '../../src/containers/rtp/receiver.js';
+import { readSdp } from '../../src/containers/rtp/sdp/read-sdp.js';
+import { Receiver } from '../../src/containers/rtp/receive/receiver.js';
 import { looksLikeRtcp } from '../../src/containers/rtp/rtcp.js';
-import { Sender, turnsOf, type Identity } from '../../src/containers/rtp/sender.js';
-import { writeSdp } from '../../src/containers/rtp/write-sdp.js';
+import { Sender, turnsOf, type Identity } from '../../src/containers/rtp/send/sender.js';
+import { writeSdp } from '../../src/containers/rtp/sdp/write-sdp.js';
 import type { Cue } from '../../src/model/cue.js';
 import { Diagnostics } from '../../src/model/diagnostics.js';
 import { later, toSeconds } from '../../src/model/time.js';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { timedSegmentWriter, writeInitSegment } from '../../containers/mp4/fragmented.js';
+import { timedSegmentWriter, writeInitSegment } from '../../containers/mp4/write/fragmented.js';
 import { aacSampleEntry } from '../../containers/remux/sample-entries.js';
 import { silentFrame } from '../../containers/remux/silence.js';
 

@@ -1,6 +1,6 @@
 import { asBuffer } from '../../bytes/reader.js';
 import type { ByteSource } from '../../bytes/source.js';
-import type { Mp4Track } from '../../containers/mp4/movie.js';
+import type { Mp4Track } from '../../containers/mp4/read/movie.js';
 import { durationAttribute, integerAttribute } from '../../manifests/dash/attributes.js';
 import { ROUNDING } from '../../manifests/dash/period-clock.js';
 import type { Mpd, Period, Representation } from '../../manifests/dash/read.js';

@@ -1,4 +1,4 @@
-import type { Mp4Track } from '../../containers/mp4/movie.js';
+import type { Mp4Track } from '../../containers/mp4/read/movie.js';
 import { canonicalLanguage } from '../../formats/language-codes.js';
 import { attribute, type XmlElement } from '../../formats/xml/tree.js';
 import type { AdaptationSet, Mpd, Period, Representation } from '../../manifests/dash/read.js';

@@ -1,5 +1,5 @@
 import { pidName } from '../../containers/ts/packet.js';
-import type { TsProgramme } from '../../containers/ts/programme.js';
+import type { TsProgramme } from '../../containers/ts/read/programme.js';
 import { formatClock, SECOND, type Flicks } from '../../model/time.js';
 import type { TsFindings } from './findings.js';
 

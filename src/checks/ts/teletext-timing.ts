@@ -1,7 +1,7 @@
-import { arrivalOf } from '../../containers/ts/access-units.js';
-import type { Pes } from '../../containers/ts/pes-assembler.js';
+import { arrivalOf } from '../../containers/ts/read/access-units.js';
+import type { Pes } from '../../containers/ts/read/pes-assembler.js';
 import { pidName } from '../../containers/ts/packet.js';
-import { programmeTime, type TsProgramme } from '../../containers/ts/programme.js';
+import { programmeTime, type TsProgramme } from '../../containers/ts/read/programme.js';
 import { TELETEXT_LATE } from '../../containers/ts/teletext-window.js';
 import { flicks, toMillis } from '../../model/time.js';
 import { checkWithinProgramme } from './after-programme.js';

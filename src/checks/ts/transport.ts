@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../bytes/source.js';
 import { clockDifference, TS_CLOCK } from '../../containers/ts/clock.js';
-import { eachPacket, readRuns } from '../../containers/ts/framing.js';
+import { eachPacket, readRuns } from '../../containers/ts/read/framing.js';
 import {
   hasPcr,
   hexCode,
@@ -12,7 +12,7 @@ import {
   pidOf,
   signalsDiscontinuity,
 } from '../../containers/ts/packet.js';
-import type { TsProgramme } from '../../containers/ts/programme.js';
+import type { TsProgramme } from '../../containers/ts/read/programme.js';
 import { readSection, SectionAssembler } from '../../containers/ts/sections.js';
 import { PAT_TABLE, PMT_TABLE, readPat, readPmt, type Association } from '../../containers/ts/tables.js';
 import { flicks, fromMillis, SECOND, toMillis, type Flicks } from '../../model/time.js';

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:dgram';
-import type { Receiver } from '../../containers/rtp/receiver.js';
+import type { Receiver } from '../../containers/rtp/receive/receiver.js';
 import { reason } from './sockets.js';
 
 /** RTCP travels apart from RTP, so packets may still come after the goodbye. */

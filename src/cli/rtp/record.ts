@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { MOST_HELD_BYTES, Receiver, type Reception } from '../../containers/rtp/receiver.js';
+import { MOST_HELD_BYTES, Receiver, type Reception } from '../../containers/rtp/receive/receiver.js';
 import { endpointName, type Session } from '../../containers/rtp/session.js';
 import type { Warning } from '../../model/diagnostics.js';
 import { count } from '../../model/wording.js';

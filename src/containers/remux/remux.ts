@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../bytes/source.js';
-import { timedSegmentWriter, writeInitSegment } from '../mp4/fragmented.js';
-import { readPes } from '../ts/demux.js';
+import { timedSegmentWriter, writeInitSegment } from '../mp4/write/fragmented.js';
+import { readPes } from '../ts/read/demux.js';
 import { AudioRemuxer } from './audio.js';
 import type { MediaStream } from './streams.js';
 import type { MediaFacts, RemuxSetting, TrackRemuxer } from './track.js';

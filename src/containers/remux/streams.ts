@@ -1,7 +1,7 @@
 import { canonicalLanguage } from '../../formats/language-codes.js';
 import type { Diagnostics } from '../../model/diagnostics.js';
 import { pidName } from '../ts/packet.js';
-import type { TsProgramme } from '../ts/programme.js';
+import type { TsProgramme } from '../ts/read/programme.js';
 import { languageOf, natureOf, StreamType } from '../ts/stream-types.js';
 import { cannotRemux } from './track.js';
 

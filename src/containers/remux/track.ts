@@ -1,9 +1,9 @@
 import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
 import type { SampleFormat } from '../../model/sample.js';
 import type { Flicks } from '../../model/time.js';
-import type { TimedSample } from '../mp4/timed-samples.js';
-import type { Pes } from '../ts/demux.js';
-import type { TsProgramme } from '../ts/programme.js';
+import type { TimedSample } from '../mp4/write/timed-samples.js';
+import type { Pes } from '../ts/read/demux.js';
+import type { TsProgramme } from '../ts/read/programme.js';
 
 /** What a manifest says of a video or audio track. */
 export type MediaFacts = { readonly codecs: string } & (

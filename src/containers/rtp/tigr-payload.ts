@@ -13,7 +13,7 @@ import { readTigrSample, writeTigrSample } from '../../formats/graphics/tigr-sam
 import { declaredTextBytes } from '../../formats/tx3g/sample.js';
 import { CuepackError } from '../../model/diagnostics.js';
 import type { EncodedTrack, Sample, StoredTrack } from '../../model/sample.js';
-import { LARGEST_RTP_SAMPLE_BYTES, sampleTooLarge } from './pack-units.js';
+import { LARGEST_RTP_SAMPLE_BYTES, sampleTooLarge } from './send/pack-units.js';
 
 const SIGNATURES = [
   ['png ', '89504e47'],

@@ -1,10 +1,10 @@
 import { asBuffer } from '../../bytes/reader.js';
 import { memorySource, type ByteSource } from '../../bytes/source.js';
-import { openMp4, type Mp4File } from '../../containers/mp4/read.js';
-import { sampleRuns } from '../../containers/mp4/walk.js';
+import { openMp4, type Mp4File } from '../../containers/mp4/read/read.js';
+import { sampleRuns } from '../../containers/mp4/read/walk.js';
 import { TS_CLOCK } from '../../containers/ts/clock.js';
-import { firstTimestamp } from '../../containers/ts/first-timestamp.js';
-import { detectFraming } from '../../containers/ts/framing.js';
+import { firstTimestamp } from '../../containers/ts/read/first-timestamp.js';
+import { detectFraming } from '../../containers/ts/read/framing.js';
 import { takeTimestampMap } from '../../formats/webvtt/timestamp-map.js';
 import { blaming, CuepackError, Diagnostics } from '../../model/diagnostics.js';
 import { toTicks } from '../../model/time.js';

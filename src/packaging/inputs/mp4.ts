@@ -1,4 +1,4 @@
-import { openMp4 } from '../../containers/mp4/read.js';
+import { openMp4 } from '../../containers/mp4/read/read.js';
 import { choose } from '../../formats/selection.js';
 import { checkMp4 } from './mp4/check.js';
 import { captionChoices, subtitleTracks, trackChoice } from './mp4/choices.js';

@@ -1,5 +1,5 @@
 import type { OutputSink } from '../../bytes/sink.js';
-import { mediaSegmentWriter, writeInitSegment, type TrackLabels } from '../../containers/mp4/fragmented.js';
+import { mediaSegmentWriter, writeInitSegment, type TrackLabels } from '../../containers/mp4/write/fragmented.js';
 import { writeSegmentIndex } from '../../containers/mp4/segment-index.js';
 import type { EncodedTrack } from '../../model/sample.js';
 import { toTicks } from '../../model/time.js';

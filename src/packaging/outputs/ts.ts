@@ -1,8 +1,8 @@
-import { withText } from '../../containers/ts/announce.js';
-import { insertText, requireInsertable } from '../../containers/ts/insert.js';
-import type { Delivered, Multiplex } from '../../containers/ts/multiplex.js';
+import { withText } from '../../containers/ts/write/announce.js';
+import { insertText, requireInsertable } from '../../containers/ts/insert/insert.js';
+import type { Delivered, Multiplex } from '../../containers/ts/write/multiplex.js';
 import { PACKET_BYTES } from '../../containers/ts/packet.js';
-import { standAlone } from '../../containers/ts/stand-alone.js';
+import { standAlone } from '../../containers/ts/write/stand-alone.js';
 import type { ProgramMap } from '../../containers/ts/tables.js';
 import { blaming } from '../../model/diagnostics.js';
 import { toSeconds, type Flicks } from '../../model/time.js';

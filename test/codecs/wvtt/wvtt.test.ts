@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { describe, expect, it } from 'vitest';
 import { decodeWvtt } from '../../../src/codecs/wvtt/decode.js';
 import { encodeWvtt } from '../../../src/codecs/wvtt/encode.js';
-import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
+import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/write/fragmented.js';
 import { readSubtitles } from '../../../src/formats/readers.js';
 import { readWebVtt } from '../../../src/formats/webvtt/read.js';
 import { writeWebVtt } from '../../../src/formats/webvtt/write.js';

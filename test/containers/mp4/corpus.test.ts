@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
-import { openMp4, walkSamples } from '../../../src/containers/mp4/read.js';
+import { openMp4, walkSamples } from '../../../src/containers/mp4/read/read.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { toSeconds } from '../../../src/model/time.js';
 import { container } from '../../../src/packaging/inputs/mp4.js';

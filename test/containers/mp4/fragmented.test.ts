@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
+import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/write/fragmented.js';
 import { fromTicks } from '../../../src/model/time.js';
 import { box, encoded, join, sample, WVTT_ENTRY, zeros } from '../../support/mp4-boxes.js';
 import { readWithMp4box } from '../../support/mp4box.js';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
-import { probeMp4Media } from '../../../src/containers/mp4/media.js';
+import { probeMp4Media } from '../../../src/containers/mp4/read/media.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { toSeconds } from '../../../src/model/time.js';
 import { fragment, initSegment, join, progressive } from '../../support/mp4-boxes.js';

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { writeProgressive } from '../../../src/containers/mp4/progressive.js';
+import { writeProgressive } from '../../../src/containers/mp4/write/progressive.js';
 import { box, encoded, join, sample, WVTT_ENTRY, zeros } from '../../support/mp4-boxes.js';
 import { runTool } from '../../support/mp4-tools.js';
 import { readWithMp4box } from '../../support/mp4box.js';

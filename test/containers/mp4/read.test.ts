@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { memorySource, type ByteSource } from '../../../src/bytes/source.js';
-import { writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
-import { nalLengthSize, openMp4, readStoredTrack } from '../../../src/containers/mp4/read.js';
+import { writeInitSegment } from '../../../src/containers/mp4/write/fragmented.js';
+import { nalLengthSize, openMp4, readStoredTrack } from '../../../src/containers/mp4/read/read.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { datagramIn } from '../../../src/containers/rtp/frames.js';
+import { datagramIn } from '../../../src/containers/rtp/capture/frames.js';
 import { fromHex } from '../../support/tracks.js';
 
 const ipv4 = (fragment = '0000', udpLength = '000a'): string =>

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { readSdp } from '../../../src/containers/rtp/read-sdp.js';
-import { Receiver } from '../../../src/containers/rtp/receiver.js';
+import { readSdp } from '../../../src/containers/rtp/sdp/read-sdp.js';
+import { Receiver } from '../../../src/containers/rtp/receive/receiver.js';
 import type { Cue } from '../../../src/model/cue.js';
 import { foreignSdp, impaired, listed, packet, received, seeded, sent, TEXT_SDP } from '../../support/rtp.js';
 import { description } from '../../support/text-stream.js';

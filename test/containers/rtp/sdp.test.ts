@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { readSdp } from '../../../src/containers/rtp/read-sdp.js';
-import { writeSdp } from '../../../src/containers/rtp/write-sdp.js';
+import { readSdp } from '../../../src/containers/rtp/sdp/read-sdp.js';
+import { writeSdp } from '../../../src/containers/rtp/sdp/write-sdp.js';
 import { foreignSdp, sentTracks, TEXT_SDP } from '../../support/rtp.js';
 import { cue, track } from '../../support/tracks.js';
 

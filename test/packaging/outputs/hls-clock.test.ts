@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checkText } from '../../../src/index.js';
-import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/fragmented.js';
+import { mediaSegmentWriter, writeInitSegment } from '../../../src/containers/mp4/write/fragmented.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import { paragraphsAt, readWithImsc } from '../../support/imsc.js';
 import { fileWith, srt } from '../../support/jobs.js';

@@ -3,7 +3,7 @@ import path from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
-import { probeProgramme } from '../../../src/containers/ts/programme.js';
+import { probeProgramme } from '../../../src/containers/ts/read/programme.js';
 import { CuepackError, Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import { parseJob } from '../../../src/packaging/job.js';

@@ -5,7 +5,7 @@ import { buffer } from 'node:stream/consumers';
 import { describe, expect, it } from 'vitest';
 import { ZipFile } from 'yazl';
 import { ByteWriter } from '../../../src/bytes/writer.js';
-import { writeCaptureHeader, writeCaptureRecord } from '../../../src/containers/rtp/write-capture.js';
+import { writeCaptureHeader, writeCaptureRecord } from '../../../src/containers/rtp/capture/write-capture.js';
 import { checkText, readText, type Job } from '../../../src/index.js';
 import { cuepack } from '../../support/cli.js';
 import { filesIn, fileWith, packaged, srt } from '../../support/jobs.js';

@@ -6,7 +6,7 @@ import {
   type Mp4Track,
   type PlacedSample,
   type WalkOptions,
-} from '../../../containers/mp4/read.js';
+} from '../../../containers/mp4/read/read.js';
 import { captionsInC608Sample } from '../../../formats/cea/c608.js';
 import { CaptionDecoder, type CaptionPacket } from '../../../formats/cea/decoder.js';
 import { captionsInSei, isSei, PresentationOrder, SEI_BYTES, type NalCodec } from '../../../formats/cea/video.js';

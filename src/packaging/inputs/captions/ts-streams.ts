@@ -1,5 +1,5 @@
-import { readPes } from '../../../containers/ts/demux.js';
-import { probeProgrammes, programmeTime, type TsProgramme } from '../../../containers/ts/programme.js';
+import { readPes } from '../../../containers/ts/read/demux.js';
+import { probeProgrammes, programmeTime, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import type { ElementaryStream } from '../../../containers/ts/tables.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { ZERO, type Flicks } from '../../../model/time.js';

@@ -1,5 +1,5 @@
 import { readWhole } from '../../../bytes/source.js';
-import { openMp4, type Mp4File, type Segments } from '../../../containers/mp4/read.js';
+import { openMp4, type Mp4File, type Segments } from '../../../containers/mp4/read/read.js';
 import { TS_CLOCK, unwrapClock } from '../../../containers/ts/clock.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { MediaPlaylist } from '../../../manifests/hls/media-playlist.js';

@@ -1,5 +1,5 @@
 import { readWhole, type ByteSource } from '../../../bytes/source.js';
-import { openMp4 } from '../../../containers/mp4/read.js';
+import { openMp4 } from '../../../containers/mp4/read/read.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { readPlaylist } from '../../../manifests/hls/lines.js';

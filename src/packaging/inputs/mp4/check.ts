@@ -1,5 +1,5 @@
 import { checkTextTrack, findingOfWarning, type CheckedRun } from '../../../checks/mp4/check-track.js';
-import { reportDamage } from '../../../containers/mp4/damage.js';
+import { reportDamage } from '../../../containers/mp4/read/damage.js';
 import {
   openMp4,
   readSegmentIndex,
@@ -7,8 +7,8 @@ import {
   type Mp4File,
   type Mp4Track,
   type SegmentIndex,
-} from '../../../containers/mp4/read.js';
-import { sampleRuns } from '../../../containers/mp4/walk.js';
+} from '../../../containers/mp4/read/read.js';
+import { sampleRuns } from '../../../containers/mp4/read/walk.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';

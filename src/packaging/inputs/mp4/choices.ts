@@ -1,6 +1,6 @@
-import { firstFrameTime } from '../../../containers/mp4/media.js';
-import type { Mp4File, Mp4Track } from '../../../containers/mp4/read.js';
-import type { SampleRun } from '../../../containers/mp4/walk.js';
+import { firstFrameTime } from '../../../containers/mp4/read/media.js';
+import type { Mp4File, Mp4Track } from '../../../containers/mp4/read/read.js';
+import type { SampleRun } from '../../../containers/mp4/read/walk.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { Choice } from '../../../formats/selection.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';

@@ -1,5 +1,11 @@
-import { readBoxTree } from '../../../containers/mp4/box-tree.js';
-import { openMp4, readStoredTrack, walkSamples, type Mp4File, type Mp4Track } from '../../../containers/mp4/read.js';
+import { readBoxTree } from '../../../containers/mp4/read/box-tree.js';
+import {
+  openMp4,
+  readStoredTrack,
+  walkSamples,
+  type Mp4File,
+  type Mp4Track,
+} from '../../../containers/mp4/read/read.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { cueText } from '../../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';

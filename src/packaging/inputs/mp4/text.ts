@@ -1,6 +1,6 @@
 import { asBuffer } from '../../../bytes/reader.js';
-import { readStoredTrack, type Mp4File, type Mp4Track } from '../../../containers/mp4/read.js';
-import type { StoredTrackOptions } from '../../../containers/mp4/stored-track.js';
+import { readStoredTrack, type Mp4File, type Mp4Track } from '../../../containers/mp4/read/read.js';
+import type { StoredTrackOptions } from '../../../containers/mp4/read/stored-track.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { plainLines } from '../../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';

@@ -1,4 +1,4 @@
-import { openMp4, type Mp4File, type Mp4Part } from '../../../containers/mp4/read.js';
+import { openMp4, type Mp4File, type Mp4Part } from '../../../containers/mp4/read/read.js';
 import type { Segments } from '../../../manifests/dash/segments.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { SegmentFiles } from '../segmented/segment-files.js';

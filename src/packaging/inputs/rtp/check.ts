@@ -1,6 +1,6 @@
 import { checkPackets } from '../../../checks/rtp/packets.js';
-import { placeInTime } from '../../../containers/rtp/programme-time.js';
-import type { Reception } from '../../../containers/rtp/receiver.js';
+import { placeInTime } from '../../../containers/rtp/receive/programme-time.js';
+import type { Reception } from '../../../containers/rtp/receive/receiver.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';

@@ -1,7 +1,7 @@
-import { placeInTime, type TimedPayload } from '../../../containers/rtp/programme-time.js';
-import type { Reception } from '../../../containers/rtp/receiver.js';
+import { placeInTime, type TimedPayload } from '../../../containers/rtp/receive/programme-time.js';
+import type { Reception } from '../../../containers/rtp/receive/receiver.js';
 import { endpointName, type Carriage } from '../../../containers/rtp/session.js';
-import { unitsIn } from '../../../containers/rtp/unpack-units.js';
+import { unitsIn } from '../../../containers/rtp/receive/unpack-units.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds } from '../../../model/time.js';

@@ -1,6 +1,6 @@
 import { asBuffer } from '../../../bytes/reader.js';
 import type { CheckedRun } from '../../../checks/mp4/check-track.js';
-import { readStoredTrack, type Mp4File, type Mp4Track, type Segments } from '../../../containers/mp4/read.js';
+import { readStoredTrack, type Mp4File, type Mp4Track, type Segments } from '../../../containers/mp4/read/read.js';
 import type { Cue } from '../../../model/cue.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../../model/sample.js';

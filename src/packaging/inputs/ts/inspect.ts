@@ -1,6 +1,6 @@
-import type { CarriedUnit } from '../../../containers/ts/access-units.js';
+import type { CarriedUnit } from '../../../containers/ts/read/access-units.js';
 import { hexCode, NULL_PID, PAT_PID } from '../../../containers/ts/packet.js';
-import { isPadded, type TsProgramme } from '../../../containers/ts/programme.js';
+import { isPadded, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import { languageOf, natureOf } from '../../../containers/ts/stream-types.js';
 import type { ProgramMap } from '../../../containers/ts/tables.js';
 import { configOf } from '../../../containers/ts/text-signalling.js';

@@ -1,8 +1,8 @@
-import { accessUnitsOf, type CarriedUnit } from '../../../containers/ts/access-units.js';
-import { HEARING_IMPAIRED } from '../../../containers/ts/announce.js';
-import { readPes, type Pes } from '../../../containers/ts/demux.js';
+import { accessUnitsOf, type CarriedUnit } from '../../../containers/ts/read/access-units.js';
+import { HEARING_IMPAIRED } from '../../../containers/ts/write/announce.js';
+import { readPes, type Pes } from '../../../containers/ts/read/demux.js';
 import { pidName } from '../../../containers/ts/packet.js';
-import { probeProgrammes, type TsProgramme } from '../../../containers/ts/programme.js';
+import { probeProgrammes, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import { languageOf } from '../../../containers/ts/stream-types.js';
 import { DescriptorTag, findDescriptor } from '../../../containers/ts/tables.js';
 import { configOf, signalledText, type SignalledText } from '../../../containers/ts/text-signalling.js';

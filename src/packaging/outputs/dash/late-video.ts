@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../../bytes/source.js';
-import { openMp4 } from '../../../containers/mp4/read.js';
+import { openMp4 } from '../../../containers/mp4/read/read.js';
 import { leadingTrack, ROUNDING } from '../../../manifests/dash/period-clock.js';
 import type { Period } from '../../../manifests/dash/read.js';
 import { listSegments } from '../../../manifests/dash/segments.js';

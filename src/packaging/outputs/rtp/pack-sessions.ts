@@ -1,5 +1,5 @@
 import { RTP_HEADER_BYTES, TIMESTAMP_WRAP } from '../../../containers/rtp/packet.js';
-import type { PackedSession } from '../../../containers/rtp/schedule.js';
+import type { PackedSession } from '../../../containers/rtp/send/schedule.js';
 import type { Endpoint } from '../../../containers/rtp/session.js';
 import { blaming, CuepackError } from '../../../model/diagnostics.js';
 import { fromTicks, toTicks, ZERO, type Flicks } from '../../../model/time.js';

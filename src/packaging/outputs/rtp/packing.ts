@@ -1,5 +1,5 @@
-import type { Bundle } from '../../../containers/rtp/bundle.js';
-import { packUnits, type Packing as UnitPacking } from '../../../containers/rtp/pack-units.js';
+import type { Bundle } from '../../../containers/rtp/send/bundle.js';
+import { packUnits, type Packing as UnitPacking } from '../../../containers/rtp/send/pack-units.js';
 import { firstFragmentOf, type Carriage, type Flow, type PayloadFormat } from '../../../containers/rtp/session.js';
 import type { EncodedTrack } from '../../../model/sample.js';
 import { fromSeconds } from '../../../model/time.js';

@@ -1,5 +1,5 @@
-import { planInsertion, rehearse, type Insertion } from '../../../containers/ts/insert.js';
-import { firstChance } from '../../../containers/ts/programme.js';
+import { planInsertion, rehearse, type Insertion } from '../../../containers/ts/insert/insert.js';
+import { firstChance } from '../../../containers/ts/read/programme.js';
 import { CuepackError } from '../../../model/diagnostics.js';
 import type { Carrier } from '../../repair/carrier.js';
 import { streamDelivery, type FeedSetting } from './feeds.js';

@@ -1,11 +1,11 @@
 import { runHtdOnArrivals } from '../../../checks/htd/arrivals.js';
 import type { HtdViolation } from '../../../checks/htd/verdict.js';
 import { reported } from '../../../checks/htd/violations.js';
-import type { Announcement } from '../../../containers/ts/announce.js';
-import { lastAtMost } from '../../../containers/ts/arrival-curve.js';
-import type { Arrivals, Message, TextPacket } from '../../../containers/ts/carriage.js';
+import type { Announcement } from '../../../containers/ts/write/announce.js';
+import { lastAtMost } from '../../../containers/ts/timing/arrival-curve.js';
+import type { Arrivals, Message, TextPacket } from '../../../containers/ts/write/carriage.js';
 import { TELETEXT_EARLY, TELETEXT_LATE } from '../../../containers/ts/teletext-window.js';
-import { joiningAt, teletextPackets, textStreamPackets } from '../../../containers/ts/text-packets.js';
+import { joiningAt, teletextPackets, textStreamPackets } from '../../../containers/ts/write/text-packets.js';
 import { threeLetterCode } from '../../../formats/language-codes.js';
 import { teletextDescriptorBody, writeTeletext } from '../../../formats/teletext/write.js';
 import { flicks, formatClock, toMillis, type Flicks } from '../../../model/time.js';

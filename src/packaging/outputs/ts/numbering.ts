@@ -1,7 +1,7 @@
 /** The PID and teletext page of each track: the operator's, else free ones. */
 import { asBuffer } from '../../../bytes/reader.js';
 import { NULL_PID, pidName } from '../../../containers/ts/packet.js';
-import type { TsProgramme } from '../../../containers/ts/programme.js';
+import type { TsProgramme } from '../../../containers/ts/read/programme.js';
 import { DescriptorTag, type ProgramMap } from '../../../containers/ts/tables.js';
 import { readTeletextDescriptor } from '../../../formats/teletext/read.js';
 import { DEFAULT_PAGE } from '../../../formats/teletext/write.js';

@@ -1,5 +1,5 @@
 import type { OutputSink, StagedFile } from '../../../bytes/sink.js';
-import type { Multiplex } from '../../../containers/ts/multiplex.js';
+import type { Multiplex } from '../../../containers/ts/write/multiplex.js';
 
 export interface StagedPieces {
   publish(): Promise<void>;

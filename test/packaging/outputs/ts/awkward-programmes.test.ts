@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { parityOf } from '../../../../src/containers/ts/parity.js';
+import { parityOf } from '../../../../src/containers/ts/insert/parity.js';
 import { scratchFolder } from '../../../support/scratch.js';
 import { fromHex, hex } from '../../../support/tracks.js';
 import {

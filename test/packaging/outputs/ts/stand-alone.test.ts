@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { withText } from '../../../../src/containers/ts/announce.js';
+import { withText } from '../../../../src/containers/ts/write/announce.js';
 import { emptyProgramme } from '../../../../src/packaging/outputs/ts/numbering.js';
 import { checkText, readText } from '../../../../src/index.js';
 import { describeNeeding } from '../../../support/needs.js';
