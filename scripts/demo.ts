@@ -8,7 +8,7 @@ import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import type { Shape } from '../src/api/schemas.js';
 import type { JobRequest } from '../src/packaging/job.js';
-import type { Report } from '../src/packaging/report.js';
+import type { Report } from '../src/packaging/report/report.js';
 
 const ROOT = path.resolve(import.meta.dirname, '..');
 const OUTPUT = 'demo-output';

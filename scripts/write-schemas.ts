@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
 import { jobSchema } from '../src/packaging/job.js';
-import { reportSchema } from '../src/packaging/report-schema.js';
+import { reportSchema } from '../src/packaging/report/schema.js';
 
 const folder = path.resolve(import.meta.dirname, '../dist/schemas');
 mkdirSync(folder, { recursive: true });

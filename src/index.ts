@@ -16,7 +16,7 @@ import {
 import { localDiagnostics } from './packaging/local-job.js';
 import { runJob } from './packaging/pipeline.js';
 import { readTrack } from './packaging/read-track.js';
-import type { Report } from './packaging/report.js';
+import type { Report } from './packaging/report/report.js';
 import { openDestination } from './storage/destination.js';
 import { TRUSTED } from './storage/policy.js';
 import { createSources } from './storage/sources.js';
@@ -26,7 +26,7 @@ export type { CuepackError, Warning } from './model/diagnostics.js';
 export type { Finding } from './model/finding.js';
 export type { CheckReport } from './packaging/check.js';
 export type { CheckRequest as CheckOptions, JobInput, JobRequest as Job } from './packaging/job.js';
-export type { CheckFailedError, Report, TrackReport } from './packaging/report.js';
+export type { CheckFailedError, Report, TrackReport } from './packaging/report/report.js';
 
 export interface PackageOptions {
   /** A folder or `s3://bucket/prefix/`. */

@@ -1,7 +1,7 @@
 import type { Sources } from '../src/bytes/source.js';
 import { countWarnings, CuepackError } from '../src/model/diagnostics.js';
 import { runJob } from '../src/packaging/pipeline.js';
-import { CheckFailedError, type Report } from '../src/packaging/report.js';
+import { CheckFailedError, type Report } from '../src/packaging/report/report.js';
 import type { Summary } from '../src/queue/job-record.js';
 import { openUpload } from '../src/queue/uploads.js';
 import { openDestination } from '../src/storage/destination.js';

@@ -2,7 +2,7 @@ import { applyDecorators } from '@nestjs/common';
 import { ApiBearerAuth, ApiParam, ApiResponse, ApiTags } from '@nestjs/swagger';
 import * as z from 'zod';
 import { jobSchema } from '../packaging/job.js';
-import { reportSchema } from '../packaging/report-schema.js';
+import { reportSchema } from '../packaging/report/schema.js';
 import { ID_PATTERN } from '../queue/ids.js';
 import { STATUSES } from '../queue/job-record.js';
 import { jobViewSchema } from '../queue/job-view.js';

@@ -4,12 +4,12 @@ import type { Finding } from '../model/finding.js';
 import { checkInput } from '../packaging/check.js';
 import { checkOptionsSchema } from '../packaging/job.js';
 import { EXIT } from './exit-status.js';
-import type { EditorialFlags, InputFlags, JsonFlag } from './flags.js';
-import { editorialFrom } from './job-from-flags.js';
+import type { EditorialFlags, InputFlags, JsonFlag } from './flags/flags.js';
+import { editorialFrom } from './flags/job-from-flags.js';
 import { printProblems, printTracks } from './display/messages.js';
 import { withReadingBar } from './display/progress-bar.js';
-import { oneInput } from './one-input.js';
-import { parseFlags } from './parse-flags.js';
+import { oneInput } from './flags/one-input.js';
+import { parseFlags } from './flags/parse-flags.js';
 import { count } from '../model/wording.js';
 import { paint, printable, printJson, say } from './display/terminal.js';
 

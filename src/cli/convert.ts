@@ -3,12 +3,12 @@ import { Diagnostics } from '../model/diagnostics.js';
 import { jobSchema } from '../packaging/job.js';
 import { readTrack } from '../packaging/read-track.js';
 import { EXIT } from './exit-status.js';
-import type { InputFlags } from './flags.js';
+import type { InputFlags } from './flags/flags.js';
 import { printProblems } from './display/messages.js';
 import { withReadingBar } from './display/progress-bar.js';
-import { oneInput } from './one-input.js';
-import { outputFile, type OutputFileFlags } from './output-file.js';
-import { parseFlags } from './parse-flags.js';
+import { oneInput } from './flags/one-input.js';
+import { outputFile, type OutputFileFlags } from './files/output-file.js';
+import { parseFlags } from './flags/parse-flags.js';
 
 export interface ConvertFlags extends InputFlags, OutputFileFlags {
   readonly duration?: number;

@@ -1,9 +1,9 @@
 import type { Sources } from '../bytes/source.js';
 import { inspectInput } from '../packaging/inspect.js';
 import { EXIT } from './exit-status.js';
-import type { InputFlags, JsonFlag } from './flags.js';
+import type { InputFlags, JsonFlag } from './flags/flags.js';
 import { withReadingBar } from './display/progress-bar.js';
-import { oneInput } from './one-input.js';
+import { oneInput } from './flags/one-input.js';
 import { printJson } from './display/terminal.js';
 import { treeLines } from './display/tree.js';
 

@@ -4,13 +4,13 @@ import { blaming } from '../model/diagnostics.js';
 import { jobSchema, parseWith, type Job } from '../packaging/job.js';
 import { localDiagnostics } from '../packaging/local-job.js';
 import { runJob } from '../packaging/pipeline.js';
-import { CheckFailedError, type Report } from '../packaging/report.js';
+import { CheckFailedError, type Report } from '../packaging/report/report.js';
 import { openDestination } from '../storage/destination.js';
 import { TRUSTED } from '../storage/policy.js';
 import { redactUrl } from '../storage/redact.js';
 import { EXIT, usageError } from './exit-status.js';
-import { inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './job-from-flags.js';
-import { flagAt, flagOf, parseFlags } from './parse-flags.js';
+import { inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './flags/job-from-flags.js';
+import { flagAt, flagOf, parseFlags } from './flags/parse-flags.js';
 import { printProblems, printTracks, printViolations } from './display/messages.js';
 import { progressBar } from './display/progress-bar.js';
 import { printable, printJson, say } from './display/terminal.js';
@@ -59,7 +59,7 @@ async function jobOf(files: readonly string[], flags: PackageFlags, sources: Sou
     const extra = files.length > 0 ? 'INPUT' : flagOf(inputField ?? 'default');
     throw usageError(`--job names and describes the inputs, so ${extra} cannot be given with it`);
   }
-  const { readJobFile } = await import('./job-file.js');
+  const { readJobFile } = await import('./files/job-file.js');
   const written = await readJobFile(flags.job, sources);
   const nameOf = (path: readonly PropertyKey[]): string =>
     Object.hasOwn(fromFlags, path[0] ?? '') ? flagAt(path, fromFlags) : toDotPath(path);

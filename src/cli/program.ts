@@ -14,11 +14,11 @@ import {
   withEditorialFlags,
   withInputFlags,
   withJsonFlag,
-} from './flags.js';
+} from './flags/flags.js';
 import type { InspectFlags } from './inspect.js';
-import type { PackageFlags } from './job-from-flags.js';
+import type { PackageFlags } from './flags/job-from-flags.js';
 import { addRtp } from './rtp/program.js';
-import { StrictCommand } from './strict-command.js';
+import { StrictCommand } from './flags/strict-command.js';
 
 /** Runs a command on the user's own files and keeps its exit status. */
 export type Runner = (command: (sources: Sources) => Promise<number>) => Promise<void>;

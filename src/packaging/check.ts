@@ -15,7 +15,7 @@ import type { CheckOptions, JobInput } from './job.js';
 import { planEnd, regularPlan } from './plan.js';
 import { judge, judgeScenes } from './prepare.js';
 import { loneTrack } from './read-track.js';
-import type { TrackReport } from './report.js';
+import type { TrackReport } from './report/report.js';
 
 export type CheckedTrack = Pick<TrackReport, 'id' | 'format' | 'language' | 'cues' | 'htd' | 'hrm' | 'svg'>;
 

@@ -3,7 +3,7 @@ import { SelectRequiredError } from '../formats/selection.js';
 import { blaming, Diagnostics } from '../model/diagnostics.js';
 import { toSeconds } from '../model/time.js';
 import type { Subtitles } from '../model/track.js';
-import { summarise } from './cue-summary.js';
+import { summarise } from './inputs/cue-summary.js';
 import type { Description } from './inputs/container.js';
 import { containerOf } from './inputs/containers.js';
 import { openInput, readInput } from './inputs/open-input.js';

@@ -2,7 +2,7 @@ import type { OutputSink } from '../bytes/sink.js';
 import type { Sources } from '../bytes/source.js';
 import { blaming, Diagnostics } from '../model/diagnostics.js';
 import { fromTicks, toSeconds } from '../model/time.js';
-import { withDelivery } from './delivery.js';
+import { withDelivery } from './report/delivery.js';
 import { openInput, readInput } from './inputs/open-input.js';
 import { jobTimeline, type JobTimeline } from './job-timeline.js';
 import type { Job, JobOutput } from './job.js';
@@ -13,8 +13,8 @@ import { prepareTrack } from './prepare.js';
 import type { PreparedTrack } from './prepared-track.js';
 import { jobProgress, stageOf, type Progress } from './progress.js';
 import { readMedia } from './read-media.js';
-import { writeReport } from './report-files.js';
-import { CheckFailedError, type Report, type TrackReport } from './report.js';
+import { writeReport } from './report/files.js';
+import { CheckFailedError, type Report, type TrackReport } from './report/report.js';
 import { placeInput, toTrack, type PlacedInput } from './tracks.js';
 
 /** Where a job reads and writes, and who watches it. */

@@ -10,12 +10,12 @@ import type { SegmentPlan } from '../model/timeline.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
 import { buildTextStream } from '../text-stream/stream.js';
 import { encodeTrack, hasPictures, hasScenes, warnOfLosses } from './codecs.js';
-import { withCueTexts } from './cue-excerpt.js';
+import { withCueTexts } from './report/cue-excerpt.js';
 import type { Job } from './job.js';
 import type { CodecName, PreparedTrack } from './prepared-track.js';
 import { assessTrack } from './repair/assess.js';
 import type { Carrier } from './repair/carrier.js';
-import type { TrackReport } from './report.js';
+import type { TrackReport } from './report/report.js';
 
 type StreamSettings = Pick<Job, 'tx3g' | 'textStream'>;
 

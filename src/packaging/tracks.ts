@@ -4,7 +4,7 @@ import type { Cue } from '../model/cue.js';
 import { add, flicks, formatClock, fromSeconds, fromTicks, later, subtract, ZERO, type Flicks } from '../model/time.js';
 import { fromFrames, fromTimecode, nominalRate, PAL_RATE, parseClock, parseTimecode } from '../model/timecode.js';
 import type { Subtitles, TextTrack } from '../model/track.js';
-import { hintsInName } from './file-name.js';
+import { hintsInName } from './inputs/file-name.js';
 import type { OpenInput } from './inputs/open-input.js';
 import { cuesWithin, endOfCues, usableCues } from './place-cues.js';
 

@@ -1,7 +1,7 @@
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { describe, expect, it } from 'vitest';
 import type { Job } from '../../src/index.js';
-import { reportSchema } from '../../src/packaging/report-schema.js';
+import { reportSchema } from '../../src/packaging/report/schema.js';
 import { example, fileWith, packaged, srt } from '../support/jobs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { schemaFacts, shippedSchema } from './surface/facts.js';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { parseJob } from '../../src/packaging/job.js';
-import type { Report } from '../../src/packaging/report.js';
+import type { Report } from '../../src/packaging/report/report.js';
 import { fileStore } from '../../src/storage/file/store.js';
 import { TRUSTED } from '../../src/storage/policy.js';
 import { packageTask, summarise } from '../../workers/package-task.js';

@@ -1,5 +1,5 @@
 import { describeProblem, type Warning } from '../../model/diagnostics.js';
-import { violationsOf, type TrackReport } from '../../packaging/report.js';
+import { violationsOf, type TrackReport } from '../../packaging/report/report.js';
 import { count, grouped } from '../../model/wording.js';
 import { paint, printable, say } from './terminal.js';
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { parseEndpoint, type Endpoint } from '../../containers/rtp/session.js';
 import { usageError } from '../exit-status.js';
-import { parseFlags } from '../parse-flags.js';
+import { parseFlags } from '../flags/parse-flags.js';
 
 /** The flags that `schema` knows, checked. */
 export function checkedFlags<Schema extends z.ZodObject>(schema: Schema, flags: object): z.output<Schema> {

@@ -8,7 +8,7 @@ import {
   withOutputFileFlags,
   repeated,
   repeatedNumber,
-} from '../flags.js';
+} from '../flags/flags.js';
 import type { Runner } from '../program.js';
 import type { ReceiveFlags } from './receive.js';
 import type { SendFlags } from './send.js';

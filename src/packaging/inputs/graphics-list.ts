@@ -3,8 +3,8 @@ import type { ReadContext } from '../../formats/format.js';
 import { readList } from '../../formats/graphics/read-list.js';
 import { decodeText } from '../../formats/text/decode.js';
 import type { Subtitles } from '../../model/track.js';
-import { summarise } from '../cue-summary.js';
-import { describeGraphics } from '../graphics-summary.js';
+import { summarise } from './cue-summary.js';
+import { describeGraphics } from './graphics-summary.js';
 import type { Container } from './container.js';
 
 async function read(context: ReadContext): Promise<Subtitles> {

@@ -5,7 +5,7 @@ import { readSubtitles } from '../../formats/readers.js';
 import { blaming, type Diagnostics } from '../../model/diagnostics.js';
 import { parseFrameRate } from '../../model/timecode.js';
 import type { Subtitles } from '../../model/track.js';
-import { hintsInName } from '../file-name.js';
+import { hintsInName } from './file-name.js';
 import type { JobInput } from '../job.js';
 import { containerOf } from './containers.js';
 

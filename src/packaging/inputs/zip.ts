@@ -5,7 +5,7 @@ import { readSubtitles } from '../../formats/readers.js';
 import { choose, type Choice } from '../../formats/selection.js';
 import { blaming } from '../../model/diagnostics.js';
 import type { Subtitles } from '../../model/track.js';
-import { hintsInName } from '../file-name.js';
+import { hintsInName } from './file-name.js';
 import type { Container } from './container.js';
 import { containerOf } from './containers.js';
 

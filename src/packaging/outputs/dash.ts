@@ -3,7 +3,7 @@ import type { DashOptions } from './dash-options.js';
 import { hasSidecar } from './dash/sidecars.js';
 import { openStandAlone } from './dash/stand-alone.js';
 import { refuseIdleOptions } from './manifest-options.js';
-import { replacingWithCare } from './neighbours.js';
+import { replacingWithCare } from './folders/neighbours.js';
 import type { OpenOutput } from './output.js';
 
 export const openOutput: OpenOutput<DashOptions> = async (options, setting) => {

@@ -2,7 +2,7 @@ import { CuepackError } from '../../model/diagnostics.js';
 import type { HlsOptions } from './hls-options.js';
 import { openStandAlone } from './hls/stand-alone.js';
 import { refuseIdleOptions } from './manifest-options.js';
-import { replacingWithCare } from './neighbours.js';
+import { replacingWithCare } from './folders/neighbours.js';
 import type { OpenOutput, OutputSetting } from './output.js';
 
 export const openOutput: OpenOutput<HlsOptions> = async (options, setting) => {

@@ -8,7 +8,7 @@ import type { Job } from '../job.js';
 import type { Media } from '../media.js';
 import type { PreparedTrack } from '../prepared-track.js';
 import type { Carrier } from '../repair/carrier.js';
-import type { OutputEntry } from '../report.js';
+import type { OutputEntry } from '../report/report.js';
 
 /** What an output knows before any input is read. */
 export interface OutputSetting {

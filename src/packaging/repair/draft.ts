@@ -1,6 +1,6 @@
 import type { Cue } from '../../model/cue.js';
 import { subtract, toSeconds, type Interval } from '../../model/time.js';
-import { cueExcerpt } from '../cue-excerpt.js';
+import { cueExcerpt } from '../report/cue-excerpt.js';
 
 /** In the order in which they are tried. */
 export const REPAIR_KINDS = ['trim', 'merge', 'drop-styling', 'shift', 'lengthen', 'split'] as const;

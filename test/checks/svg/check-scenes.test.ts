@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checkText, type Job } from '../../../src/index.js';
-import { reportSchema } from '../../../src/packaging/report-schema.js';
+import { reportSchema } from '../../../src/packaging/report/schema.js';
 import { converted, listWith, svg } from '../../support/graphics.js';
 import { packaged } from '../../support/jobs.js';
 

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import type { Report } from '../../../src/packaging/report.js';
+import type { Report } from '../../../src/packaging/report/report.js';
 import type { JobView } from '../../../src/queue/job-view.js';
 import { jobForm } from '../../support/api-client.js';
 import { scratchFolder } from '../../support/scratch.js';

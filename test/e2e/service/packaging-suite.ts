@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import type { Shape } from '../../../src/api/schemas.js';
 import { packageText } from '../../../src/index.js';
 import type { JobRequest } from '../../../src/packaging/job.js';
-import type { Report } from '../../../src/packaging/report.js';
+import type { Report } from '../../../src/packaging/report/report.js';
 import { jobForm } from '../../support/api-client.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { unzip } from '../../support/unzip.js';

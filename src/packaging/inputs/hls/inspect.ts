@@ -2,7 +2,7 @@ import type { ReadContext } from '../../../formats/format.js';
 import type { MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
 import { withoutSecrets } from '../../../manifests/references.js';
 import { add, toSeconds } from '../../../model/time.js';
-import { summarise } from '../../cue-summary.js';
+import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
 import { unlessUnreadable } from '../segmented/survey.js';
 import { listCaptions, signalledChannels } from './captions.js';

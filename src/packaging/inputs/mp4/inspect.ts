@@ -11,7 +11,7 @@ import { cueText } from '../../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { earlier, later, toSeconds, type Interval } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';
-import { describeGraphics } from '../../graphics-summary.js';
+import { describeGraphics } from '../graphics-summary.js';
 import type { Description } from '../container.js';
 import { describeSampleDescription } from '../sample-descriptions.js';
 import { captionChoices, subtitleTracks, trackChoice } from './choices.js';

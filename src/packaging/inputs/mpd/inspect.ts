@@ -5,7 +5,7 @@ import { listSegments } from '../../../manifests/dash/segments.js';
 import { withoutSecrets } from '../../../manifests/references.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds, type Flicks } from '../../../model/time.js';
-import { summarise } from '../../cue-summary.js';
+import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
 import { unlessUnreadable } from '../segmented/survey.js';
 import { hasSignalledCaptions, listCaptions, signalledChannels } from './captions.js';

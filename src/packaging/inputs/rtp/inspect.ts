@@ -6,7 +6,7 @@ import type { ReadContext } from '../../../formats/format.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds } from '../../../model/time.js';
 import { ttuSize, type Ttu } from '../../../text-stream/ttu.js';
-import { summarise } from '../../cue-summary.js';
+import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
 import { selectedTracks, type FlowChoice } from './choices.js';
 import { readRecording } from './recording.js';

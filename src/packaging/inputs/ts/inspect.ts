@@ -10,7 +10,7 @@ import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds } from '../../../model/time.js';
 import { StreamReceiver } from '../../../text-stream/receiver.js';
 import { readTtus, TtuType, type FoundTtu } from '../../../text-stream/ttu.js';
-import { summarise } from '../../cue-summary.js';
+import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
 import { describeSampleDescription } from '../sample-descriptions.js';
 import { describeDescriptor } from './descriptors.js';

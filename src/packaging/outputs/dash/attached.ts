@@ -8,11 +8,11 @@ import { blaming, type Diagnostics } from '../../../model/diagnostics.js';
 import { fromSeconds, toSeconds, ZERO } from '../../../model/time.js';
 import { planEnd } from '../../plan.js';
 import type { DashOptions } from '../dash-options.js';
-import { latestManifest, type ManifestKind } from '../latest-manifest.js';
+import { latestManifest, type ManifestKind } from '../attach/latest-manifest.js';
 import type { Output, OutputSetting } from '../output.js';
-import { textFolders } from '../text-folders.js';
-import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
-import { keysIn, nameAttachedTracks, type Mention } from '../track-keys.js';
+import { textFolders } from '../folders/text-folders.js';
+import { asFolder, placeTitle, type TitlePlace } from '../attach/title-place.js';
+import { keysIn, nameAttachedTracks, type Mention } from '../folders/track-keys.js';
 import { reportSets, writeTextSets, type WrittenSet } from './text-sets.js';
 import { readTitleTimeline, type TitleTimeline } from './title-timeline.js';
 

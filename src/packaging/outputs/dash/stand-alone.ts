@@ -4,11 +4,11 @@ import type { SegmentPlan } from '../../../model/timeline.js';
 import { planEnd, regularPlan } from '../../plan.js';
 import type { DashOptions } from '../dash-options.js';
 import type { Layout } from '../manifest-options.js';
-import { OWN_MANIFESTS } from '../neighbours.js';
+import { OWN_MANIFESTS } from '../folders/neighbours.js';
 import type { Output, OutputSetting } from '../output.js';
-import { remuxMedia } from '../remux-media.js';
-import { textFolders } from '../text-folders.js';
-import { nameNewTracks } from '../track-keys.js';
+import { remuxMedia } from '../mp4/remux-media.js';
+import { textFolders } from '../folders/text-folders.js';
+import { nameNewTracks } from '../folders/track-keys.js';
 import { addressingOf, reportSets, writeTextSets } from './text-sets.js';
 import { evenStep, segmentTicks, type TextTimeline } from './text-timeline.js';
 

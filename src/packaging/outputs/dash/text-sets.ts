@@ -3,10 +3,10 @@ import type { TextSet } from '../../../manifests/dash/text-set.js';
 import { add, later, subtract, toTicks, ZERO, type Flicks, type Interval } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
-import { writeFragments, type WrittenFragments } from '../fragments.js';
+import { writeFragments, type WrittenFragments } from '../mp4/fragments.js';
 import type { OutputSetting } from '../output.js';
-import type { TextFolders } from '../text-folders.js';
-import type { NamedTrack } from '../track-keys.js';
+import type { TextFolders } from '../folders/text-folders.js';
+import type { NamedTrack } from '../folders/track-keys.js';
 import { hasSidecar, SIDECARS, writeSidecar } from './sidecars.js';
 import type { TextPeriod, TextTimeline } from './text-timeline.js';
 

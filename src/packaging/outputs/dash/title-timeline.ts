@@ -8,9 +8,9 @@ import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
 import { fromTicks, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
-import { advertsByClock, warnOfAdverts } from '../adverts.js';
+import { advertsByClock, warnOfAdverts } from '../attach/adverts.js';
 import type { Layout } from '../manifest-options.js';
-import { skippedPositions } from '../skipped-periods.js';
+import { skippedPositions } from '../attach/skipped-periods.js';
 import { warnOfEmptyEdit } from './late-video.js';
 import { evenStep, type TextPeriod, type TextTimeline } from './text-timeline.js';
 

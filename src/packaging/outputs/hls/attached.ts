@@ -14,11 +14,11 @@ import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnost
 import { add, fromTicks, toSeconds, ZERO } from '../../../model/time.js';
 import { planEnd } from '../../plan.js';
 import type { HlsOptions } from '../hls-options.js';
-import { latestManifest, type ManifestKind } from '../latest-manifest.js';
+import { latestManifest, type ManifestKind } from '../attach/latest-manifest.js';
 import type { Output, OutputSetting } from '../output.js';
-import { textFolders } from '../text-folders.js';
-import { asFolder, placeTitle, type TitlePlace } from '../title-place.js';
-import { keysIn, nameAttachedTracks, type Mention } from '../track-keys.js';
+import { textFolders } from '../folders/text-folders.js';
+import { asFolder, placeTitle, type TitlePlace } from '../attach/title-place.js';
+import { keysIn, nameAttachedTracks, type Mention } from '../folders/track-keys.js';
 import { warnOfOtherClocks } from './other-variants.js';
 import { publishPlaylists, reportRenditions, writeRenditions } from './text-renditions.js';
 import { readTitleRuns, type TitleRun, type TitleRuns } from './title-runs.js';

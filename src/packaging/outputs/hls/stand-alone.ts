@@ -1,12 +1,12 @@
 import { writeMaster, writeMediaPlaylist, type MediaRendition } from '../../../manifests/hls/write.js';
 import { fromTicks } from '../../../model/time.js';
 import type { HlsOptions } from '../hls-options.js';
-import type { MediaTrack } from '../media-tracks.js';
-import { OWN_MANIFESTS } from '../neighbours.js';
+import type { MediaTrack } from '../mp4/media-tracks.js';
+import { OWN_MANIFESTS } from '../folders/neighbours.js';
 import type { Output, OutputSetting } from '../output.js';
-import { remuxMedia } from '../remux-media.js';
-import { textFolders } from '../text-folders.js';
-import { nameNewTracks } from '../track-keys.js';
+import { remuxMedia } from '../mp4/remux-media.js';
+import { textFolders } from '../folders/text-folders.js';
+import { nameNewTracks } from '../folders/track-keys.js';
 import {
   publishPlaylists,
   reportRenditions,

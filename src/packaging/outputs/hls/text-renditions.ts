@@ -3,8 +3,8 @@ import type { Numbering } from '../../../manifests/hls/media-playlist.js';
 import type { TextRendition } from '../../../manifests/hls/renditions.js';
 import { writeMediaPlaylist, type Rated } from '../../../manifests/hls/write.js';
 import type { HlsCodec } from '../hls-options.js';
-import type { TextFolders } from '../text-folders.js';
-import type { NamedTrack } from '../track-keys.js';
+import type { TextFolders } from '../folders/text-folders.js';
+import type { NamedTrack } from '../folders/track-keys.js';
 import { PLAYLIST, type TrackFiles, type TrackWork } from './track-work.js';
 
 const WRITERS: Record<HlsCodec, () => Promise<(work: TrackWork) => Promise<TrackFiles>>> = {

@@ -7,9 +7,9 @@ import { LIMITS } from '../../../model/limits.js';
 import { add, fromTicks, ZERO } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
-import { advertsByClock, warnOfAdverts } from '../adverts.js';
+import { advertsByClock, warnOfAdverts } from '../attach/adverts.js';
 import type { HlsOptions } from '../hls-options.js';
-import { skippedPositions } from '../skipped-periods.js';
+import { skippedPositions } from '../attach/skipped-periods.js';
 import type { TextRun } from './text-runs.js';
 
 export interface TitleRun extends TextRun {

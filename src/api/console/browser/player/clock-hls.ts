@@ -1,4 +1,4 @@
-import type { Report } from '../../../../packaging/report.js';
+import type { Report } from '../../../../packaging/report/report.js';
 import type { Job } from '../api.js';
 import { CLOCK, fetchFile, type Manifest } from './clock.js';
 
