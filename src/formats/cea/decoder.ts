@@ -52,6 +52,11 @@ export class CaptionDecoder {
     if (data.length >= ((data[0] ?? 0) & 0x3f || 64) * 2) this.endPacket();
   }
 
+  /** A warning for whichever channel or service is read. */
+  note(code: string, message: string): void {
+    for (const { log } of [...this.channels, ...this.services.values()]) log.note(code, message);
+  }
+
   /** The channels and services that showed anything. `facts` is what the caller knows of each as a track. */
   finish(facts: (select: string) => Omit<Subtitles, 'cues' | 'role'>, end?: Flicks): TextChoice[] {
     this.endPacket();

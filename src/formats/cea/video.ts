@@ -1,8 +1,9 @@
 import parser from 'mux.js/lib/tools/caption-packet-parser.js';
 import { asBuffer } from '../../bytes/reader.js';
-import type { Flicks } from '../../model/time.js';
+import { ZERO, type Flicks } from '../../model/time.js';
 import type { CaptionDecoder, CaptionPacket } from './decoder.js';
-import { captionsInUserData, isUserDataOrExtension } from './user-data.js';
+import { isMpeg2Header, Mpeg2Pictures } from './mpeg2-pictures.js';
+import { captionsInUserData } from './user-data.js';
 
 export type NalCodec = 'h264' | 'hevc';
 export type VideoCodec = NalCodec | 'mpeg2';
@@ -39,10 +40,42 @@ function* unitsOf(video: Uint8Array, wanted: (head: number) => boolean): Generat
   }
 }
 
-/** The constructs in a picture whose units begin with start codes, as in a transport stream. */
-export function captionsInByteStream(video: Uint8Array, codec: VideoCodec, time: Flicks): CaptionPacket[] {
-  if (codec === 'mpeg2') return captionsInUserData(unitsOf(video, isUserDataOrExtension), time);
-  return [...unitsOf(video, (head) => isSei(head, codec))].flatMap((unit) => captionsInSei(unit, codec, time));
+const isDelimiter = (head: number, codec: NalCodec): boolean =>
+  codec === 'h264' ? (head & 0x1f) === 9 : head >> 1 === 35;
+
+export interface PictureCaptions {
+  readonly time: Flicks;
+  readonly packets: readonly CaptionPacket[];
+}
+
+/** Finds the constructs in video whose units begin with start codes, as in a transport stream. */
+export class ByteStreamCaptions {
+  /** When H.264 or HEVC first had captions in a picture whose time is not known. */
+  untimedFrom?: Flicks;
+  private readonly mpeg2 = new Mpeg2Pictures();
+  private time = ZERO;
+  /** The access units since the last PTS. Two may be the fields of one frame. */
+  private accessUnits = 0;
+
+  constructor(private readonly codec: VideoCodec) {}
+
+  /** Takes the payload of a PES packet, and the time of its PTS if it has one. */
+  read(video: Uint8Array, stamp: Flicks | undefined): PictureCaptions[] {
+    const { codec } = this;
+    if (codec === 'mpeg2') {
+      const pictures = this.mpeg2.split(unitsOf(video, isMpeg2Header), stamp);
+      return pictures.map(({ time, units }) => ({ time, packets: captionsInUserData(units, time) }));
+    }
+    if (stamp !== undefined) [this.time, this.accessUnits] = [stamp, 0];
+    const { time } = this;
+    const packets = [...unitsOf(video, (head) => isSei(head, codec) || isDelimiter(head, codec))].flatMap((unit) => {
+      if (isSei(unit[0] ?? 0, codec)) return captionsInSei(unit, codec, time);
+      this.accessUnits++;
+      return [];
+    });
+    if (this.accessUnits > 2 && packets.length > 0) this.untimedFrom ??= time;
+    return [{ time, packets }];
+  }
 }
 
 /** No codec holds back more pictures than this, counted in fields. */
@@ -50,7 +83,7 @@ const REORDER_DEPTH = 64;
 
 /** Captions are stored with their pictures, in decoding order, but mean something only in the order of showing. */
 export class PresentationOrder {
-  private readonly waiting: { readonly time: Flicks; readonly packets: readonly CaptionPacket[] }[] = [];
+  private readonly waiting: PictureCaptions[] = [];
 
   constructor(private readonly decoder: CaptionDecoder) {}
 

@@ -2,12 +2,13 @@ import { readPes } from '../../../containers/ts/read/demux.js';
 import { probeProgrammes, programmeTime, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import type { ElementaryStream } from '../../../containers/ts/tables.js';
 import type { ReadContext } from '../../../formats/format.js';
-import { ZERO, type Flicks } from '../../../model/time.js';
+import type { Flicks } from '../../../model/time.js';
 import { acrossStreams, type TextChoice } from './choices.js';
 
 /** Finds the text in the PES payloads of one elementary stream. */
 export interface StreamDecoder {
-  push(payload: Uint8Array, time: Flicks): void;
+  /** `stamp` is the programme time of the packet's PTS, if it has one. */
+  push(payload: Uint8Array, stamp: Flicks | undefined, offset: number): void;
   finish(programmeEnd: Flicks): TextChoice[];
 }
 
@@ -20,20 +21,18 @@ export interface TsContext extends ReadContext {
 export async function decodeStreams(
   { source, diagnostics, programmes }: TsContext,
   carries: (stream: ElementaryStream) => boolean,
-  decoderFor: (stream: ElementaryStream) => StreamDecoder,
+  decoderFor: (stream: ElementaryStream, programme: TsProgramme) => StreamDecoder,
 ): Promise<TextChoice[]> {
-  const streams = new Map<number, { programme: TsProgramme; decoder: StreamDecoder; time: Flicks }>();
+  const streams = new Map<number, { programme: TsProgramme; decoder: StreamDecoder }>();
   for (const programme of programmes ?? (await probeProgrammes(source, diagnostics))) {
     for (const stream of programme.streams.filter(carries)) {
-      if (!streams.has(stream.pid)) streams.set(stream.pid, { programme, decoder: decoderFor(stream), time: ZERO });
+      if (!streams.has(stream.pid)) streams.set(stream.pid, { programme, decoder: decoderFor(stream, programme) });
     }
   }
   if (streams.size === 0) return [];
   for await (const { pid, pts, offset, payload } of readPes(source, streams.keys(), diagnostics)) {
     const stream = streams.get(pid);
-    if (!stream) continue;
-    if (pts !== undefined) stream.time = programmeTime(stream.programme, pts, offset);
-    stream.decoder.push(payload, stream.time);
+    stream?.decoder.push(payload, pts === undefined ? undefined : programmeTime(stream.programme, pts, offset), offset);
   }
   return acrossStreams(
     new Map([...streams].map(([pid, { decoder, programme }]) => [pid, decoder.finish(programme.duration)])),

@@ -1,9 +1,10 @@
 import { StreamType } from '../../../containers/ts/stream-types.js';
 import { findDescriptor, type ElementaryStream } from '../../../containers/ts/tables.js';
 import { CaptionDecoder } from '../../../formats/cea/decoder.js';
-import { captionsInByteStream, PresentationOrder, type VideoCodec } from '../../../formats/cea/video.js';
+import { ByteStreamCaptions, PresentationOrder, type VideoCodec } from '../../../formats/cea/video.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
+import { formatClock } from '../../../model/time.js';
 import { decodeStreams, type StreamDecoder, type TsContext } from './ts-streams.js';
 import { captionFormat, type TextChoice } from './choices.js';
 
@@ -29,14 +30,20 @@ function languagesOf({ descriptors }: ElementaryStream): Map<string, string | un
 }
 
 function videoDecoder(stream: ElementaryStream, context: ReadContext): StreamDecoder {
-  const codec = CODECS[stream.streamType] ?? 'h264';
+  const video = new ByteStreamCaptions(CODECS[stream.streamType] ?? 'h264');
   const languages = languagesOf(stream);
   const decoder = new CaptionDecoder(context);
   const order = new PresentationOrder(decoder);
   return {
-    push: (payload, time) => order.push(time, captionsInByteStream(payload, codec, time)),
+    push(payload, stamp) {
+      for (const { time, packets } of video.read(payload, stamp)) order.push(time, packets);
+    },
     finish(end) {
       order.flush();
+      if (video.untimedFrom !== undefined) {
+        const message = `from ${formatClock(video.untimedFrom)} on, pictures with captions have no PTS of their own, so the captions may be early, and garbled where there are B-frames`;
+        decoder.note('caption-picture-untimed', message);
+      }
       return decoder.finish((select) => ({ format: captionFormat(select), language: languages.get(select), end }), end);
     },
   };

@@ -1,9 +1,11 @@
+import type { TsProgramme } from '../../../containers/ts/read/programme.js';
 import { natureOf, StreamType } from '../../../containers/ts/stream-types.js';
 import { DescriptorTag, type ElementaryStream } from '../../../containers/ts/tables.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { canonicalLanguage } from '../../../formats/language-codes.js';
 import { isDataField } from '../../../formats/teletext/packets.js';
 import { readTeletextDescriptor, TeletextDecoder } from '../../../formats/teletext/read.js';
+import { TeletextClock } from '../captions/teletext-clock.js';
 import { decodeStreams, type StreamDecoder, type TsContext } from '../captions/ts-streams.js';
 import type { TextChoice } from '../captions/choices.js';
 
@@ -11,7 +13,11 @@ import type { TextChoice } from '../captions/choices.js';
 const mayBeTeletext = (stream: ElementaryStream): boolean =>
   stream.streamType === StreamType.PrivatePes && ['teletext', 'private PES'].includes(natureOf(stream).name);
 
-function pageDecoder({ descriptors }: ElementaryStream, { select, language, diagnostics }: ReadContext): StreamDecoder {
+function pageDecoder(
+  { descriptors }: ElementaryStream,
+  programme: TsProgramme,
+  { select, language, diagnostics }: ReadContext,
+): StreamDecoder {
   const announced = new Map(
     descriptors
       .filter(({ tag }) => tag === DescriptorTag.Teletext || tag === DescriptorTag.VbiTeletext)
@@ -23,9 +29,10 @@ function pageDecoder({ descriptors }: ElementaryStream, { select, language, diag
     wanted: new Set([...announced.keys(), select?.split('@')[0]?.toUpperCase() ?? '']),
     languageOf: (page) => language ?? announced.get(page)?.language,
   });
+  const clock = new TeletextClock(programme);
   return {
-    push(payload, time) {
-      if (isDataField(payload)) decoder.push(payload, time);
+    push(payload, stamp, offset) {
+      if (isDataField(payload)) decoder.push(payload, clock.timeOf(stamp, offset));
     },
     finish(end) {
       const logs = decoder.finish(end);
@@ -39,13 +46,10 @@ function pageDecoder({ descriptors }: ElementaryStream, { select, language, diag
           summary: ['teletext', entry?.language, role, `${count} cue${count === 1 ? '' : 's'}`]
             .filter(Boolean)
             .join(', '),
-          read: () => ({
-            format: 'teletext',
-            language: entry?.language,
-            role,
-            end,
-            cues: log?.read(diagnostics) ?? [],
-          }),
+          read() {
+            clock.warn(diagnostics);
+            return { format: 'teletext', language: entry?.language, role, end, cues: log?.read(diagnostics) ?? [] };
+          },
         };
       });
     },
@@ -57,4 +61,4 @@ function pageDecoder({ descriptors }: ElementaryStream, { select, language, diag
  * that the job selects, whatever it is. It reads the whole file.
  */
 export const listTeletextPages = (context: TsContext): Promise<TextChoice[]> =>
-  decodeStreams(context, mayBeTeletext, (stream) => pageDecoder(stream, context));
+  decodeStreams(context, mayBeTeletext, (stream, programme) => pageDecoder(stream, programme, context));

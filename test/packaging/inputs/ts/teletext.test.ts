@@ -4,12 +4,14 @@ import { describe, expect, it } from 'vitest';
 import { teletextDescriptorBody, writeTeletext } from '../../../../src/formats/teletext/write.js';
 import { rgba, type Cue } from '../../../../src/model/cue.js';
 import { CuepackError, Diagnostics } from '../../../../src/model/diagnostics.js';
+import { toTicks } from '../../../../src/model/time.js';
 import type { Role } from '../../../../src/model/track.js';
 import { listTeletextPages } from '../../../../src/packaging/inputs/ts/teletext.js';
 import { contextOf, embeddedText } from '../../../support/embedded-text.js';
 import { corpusPath, describeNeeding } from '../../../support/needs.js';
 import { teletextStream } from '../../../support/teletext-stream.js';
-import { cue, timed, track } from '../../../support/tracks.js';
+import { cue, hex, timed, track, warningCodes } from '../../../support/tracks.js';
+import { built, pes, pmt, tablesWith, VIDEO_PID } from '../../../support/ts-builder.js';
 
 const service = (language: string, role: Role, page: number, cues: Cue[]) => ({
   descriptor: teletextDescriptorBody(language, role, page),
@@ -33,6 +35,33 @@ describe('listTeletextPages', () => {
     const found = await embeddedText(teletextStream(SERVICES, { tables: false }));
     expect(Object.keys(found)).toEqual(['150']);
     expect(timed(found[150]!)).toEqual([[1, 2, 'Grüße']]);
+  });
+
+  it.each([
+    ['none', () => undefined, ['teletext-untimed']],
+    ['one from another clock', (seconds: number) => seconds + 30_000, ['teletext-untimed']],
+    ['a good one', (seconds: number) => seconds, []],
+  ])('times pages beside video whose PTS is %s', async (_, stamp, codes) => {
+    // The frame that is shown at 1 s arrives at 0.5 s, so what is to arrive at 1 s follows the frame of 1.48 s.
+    const { units } = service('ger', 'subtitle', 150, [cue(1, 2, 'Grüße')]);
+    const stream = built({
+      tables: tablesWith(() =>
+        pmt({
+          streams: [
+            [0x1b, VIDEO_PID],
+            [6, 0x200],
+          ],
+        }),
+      ),
+      after(out, frame) {
+        for (const { payload } of units.filter(({ time }) => toTicks(time, 25) + 12 === frame))
+          out.unit(0x200, pes(0xbd, stamp(10 + (frame - 12) / 25), hex(payload)));
+      },
+    });
+    const context = contextOf(stream.bytes);
+    const { 150: cues } = await embeddedText(stream.bytes, context);
+    expect(timed(cues!)).toEqual([[expect.closeTo(1, 1), expect.closeTo(2, 1), 'Grüße']]);
+    expect(warningCodes(context.diagnostics)).toEqual(codes);
   });
 
   it('gives cues or a clear error from a damaged stream', async () => {
