@@ -24,6 +24,13 @@ describe('editorial checks', () => {
   ])('%s passes at the limit and warns past it', (code, atLimit, past) => {
     expect([codes(...atLimit), codes(...past)]).toEqual([[], [code]]);
   });
+
+  it('count only what is new in text that rolls up or comes word by word', () => {
+    const [a, b, c] = ['a'.repeat(20), 'b'.repeat(20), 'c'.repeat(20)];
+    expect(codes(cue(0, 1, a), cue(1, 2, `${a}\n${b}`), cue(2, 3, `${b}\n${c}`))).toEqual([]);
+    expect(codes(cue(0, 1, a), cue(1, 2, `${a}\n${b}!`))).toEqual(['editorial-reading-speed']);
+    expect(codes(cue(0, 0.3, 'Come'), cue(0.3, 0.6, 'Come in'), cue(0.6, 2, 'Come in now'))).toEqual([]);
+  });
 });
 
 describe('text that does not fit the programme', () => {
