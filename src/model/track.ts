@@ -1,4 +1,5 @@
 import type { Cue } from './cue.js';
+import type { StoredTrack } from './sample.js';
 import type { Flicks } from './time.js';
 import type { FrameRate } from './timecode.js';
 
@@ -34,6 +35,8 @@ export interface Subtitles {
   /** Where the track ends, in the file's own time, if its container says. */
   readonly end?: Flicks;
   readonly native?: NativeDocument;
+  /** The samples of an stpp track, for the render model: cues say too little of what has to be painted. */
+  readonly stored?: StoredTrack;
   /** The channels that `select` can name, in a file that has channels. */
   readonly selectable?: readonly string[];
   /** Features of the file that `native` keeps and the cues do not, such as `text outline`. */

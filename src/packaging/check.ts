@@ -80,9 +80,10 @@ async function checkTrack(
   if (options.editorial) checkEditorial(track.cues, options.editorial, diagnostics);
 
   let hrm: HrmVerdict | undefined;
-  if (subtitles.native?.format === 'ttml' || subtitles.format === 'stpp') {
-    const { checkDocumentHrm, checkTrackHrm } = await import('../checks/imsc-hrm/hrm.js');
-    hrm = ttmlFile && subtitles.native ? checkDocumentHrm(subtitles.native) : checkTrackHrm(track, plan);
+  if (subtitles.native?.format === 'ttml' || subtitles.stored) {
+    const { checkDocumentHrm, checkStoredHrm, checkTrackHrm } = await import('../checks/imsc-hrm/hrm.js');
+    if (subtitles.stored) hrm = checkStoredHrm(subtitles.stored, track, plan);
+    else hrm = ttmlFile ? checkDocumentHrm(subtitles.native) : checkTrackHrm(track, plan);
   }
   const svg = hasScenes(track) || track.format === 'dims' ? await judgeScenes(track, plan) : undefined;
   const { format, language, cues } = track;

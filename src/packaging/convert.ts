@@ -1,4 +1,5 @@
 import type { Diagnostics } from '../model/diagnostics.js';
+import { ZERO, type Interval } from '../model/time.js';
 import type { TextTrack } from '../model/track.js';
 import { encodeTrack, graphicsCodecOf, warnOfLosses, type CodecOptions } from './codecs.js';
 import { withImscPictures } from './imsc-pictures.js';
@@ -22,13 +23,14 @@ interface Target {
   readonly write: (input: LoneTrack, options: ConvertOptions) => Promise<Converted>;
 }
 
-type Writer = (track: TextTrack, diagnostics: Diagnostics) => string;
+type Writer = (track: TextTrack, diagnostics: Diagnostics, within?: Interval) => string;
 
 const textFile = (format: string, load: () => Promise<Writer>): Target => ({
   hasLanguage: format === 'ttml',
-  async write({ track, subtitles, diagnostics }, { name }) {
+  async write({ track, subtitles, duration, durationKnown, diagnostics }, { name }) {
     warnOfLosses(format, track, subtitles.nativeOnly ?? [], diagnostics);
-    return new Map([[name, (await load())(await withImscPictures(track, diagnostics), diagnostics)]]);
+    const [write, written] = [await load(), await withImscPictures(track, diagnostics)];
+    return new Map([[name, write(written, diagnostics, durationKnown ? { start: ZERO, end: duration } : undefined)]]);
   },
 });
 

@@ -13,6 +13,8 @@ export interface LoneTrack {
   readonly track: TextTrack;
   readonly subtitles: Subtitles;
   readonly duration: Flicks;
+  /** Whether the duration was given, and did not come from the cues themselves. */
+  readonly durationKnown: boolean;
   /** Already about the input. */
   readonly diagnostics: Diagnostics;
 }
@@ -36,7 +38,7 @@ export function loneTrack(opened: OpenInput, subtitles: Subtitles, options: Lone
   refuseLongProgramme(end);
   const duration = end > 0 ? end : SECOND;
   const track = toTrack(placed, { duration, durationKnown, needsLanguage: options.needsLanguage ?? false });
-  return { track, subtitles, duration, diagnostics: opened.diagnostics };
+  return { track, subtitles, duration, durationKnown, diagnostics: opened.diagnostics };
 }
 
 export async function readTrack(

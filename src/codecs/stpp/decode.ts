@@ -1,15 +1,13 @@
 import { nativeFeatures } from '../../formats/ttml/features.js';
 import { makeCues } from '../../formats/ttml/read.js';
+import { stackParagraphs } from '../../formats/ttml/stacks.js';
 import { CueMaker, showsTheSame } from '../../formats/ttml/to-cues.js';
 import { cueText, type Cue } from '../../model/cue.js';
 import { LIMITS } from '../../model/limits.js';
 import type { Sample } from '../../model/sample.js';
-import { flicks, formatClock, MILLISECOND, OPEN_END, type Flicks } from '../../model/time.js';
+import { flicks, formatClock, OPEN_END, type Flicks } from '../../model/time.js';
 import type { Decoder } from '../codec.js';
-import { sampleDocuments } from './documents.js';
-
-/** Documents and containers round times differently; this near to a sample's edge is on it. */
-const ROUNDING = MILLISECOND / 2;
+import { ROUNDING, sampleDocuments } from './documents.js';
 
 export const decodeStpp: Decoder = (track, diagnostics) => {
   const maker = new CueMaker();
@@ -55,7 +53,13 @@ export const decodeStpp: Decoder = (track, diagnostics) => {
     diagnostics.warn('stpp-text-outside-sample', message);
   }
   lostCues += outside.size;
-  return { format: 'stpp', cues, ...(lostCues > 0 && { lostCues }), ...(language && { language }) };
+  return {
+    format: 'stpp',
+    cues: stackParagraphs(cues),
+    stored: track,
+    ...(lostCues > 0 && { lostCues }),
+    ...(language && { language }),
+  };
 };
 
 function within({ start, end }: Sample, time: number): Flicks {

@@ -3,7 +3,10 @@ import { subSampleNumber } from '../../formats/ttml/resources.js';
 import { overlapping } from '../../formats/ttml/spans.js';
 import { CuepackError, Diagnostics } from '../../model/diagnostics.js';
 import type { Sample, StoredTrack } from '../../model/sample.js';
-import { formatClock } from '../../model/time.js';
+import { formatClock, MILLISECOND } from '../../model/time.js';
+
+/** Documents and containers round times differently; this near to a sample's edge is on it. */
+export const ROUNDING = MILLISECOND / 2;
 
 export interface SampleDocument {
   readonly sample: Sample;

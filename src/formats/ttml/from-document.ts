@@ -9,7 +9,7 @@ import { ancestors, imageReference, type Block, type TimedElement, type TtmlDocu
 import { HeadWriter } from './head.js';
 import { tag, tokens, writeAttributes, writeMarkup, XML_DECLARATION, type Attributes } from './markup.js';
 import { TTML_NAMESPACE } from './namespaces.js';
-import { conformanceOf } from './profile.js';
+import { conformanceOf, withTrueClaims, type Profile } from './profile.js';
 import type { Rendition } from './rendition.js';
 import { ResourceList } from './resources.js';
 import { ALWAYS, boundsOf, overlap, overlapping, type TimeSpan } from './spans.js';
@@ -22,14 +22,11 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
   const own = document.attributes['xml:lang'];
   const keepsLanguage =
     own !== undefined && (track.language === 'und' || own.toLowerCase() === track.language.toLowerCase());
-  const root = (isImsc: boolean): string => {
+  const root = (holds: Profile | undefined): string => {
     const attributes: Attributes = { xmlns: TTML_NAMESPACE };
     for (const [prefix, namespace] of document.namespaces) attributes[`xmlns:${prefix}`] = namespace;
     Object.assign(attributes, document.attributes, { 'xml:lang': keepsLanguage ? own : track.language });
-    for (const name of isImsc ? [] : ['ttp:profile', 'ttp:contentProfiles']) {
-      if (attributes[name]?.includes('/imsc1')) attributes[name] = undefined;
-    }
-    return `${XML_DECLARATION}<tt${writeAttributes(attributes)}>\n`;
+    return `${XML_DECLARATION}<tt${writeAttributes(withTrueClaims(attributes, holds))}>\n`;
   };
   const write = (
     opening: string,
@@ -53,14 +50,14 @@ export function renderDocument(document: TtmlDocument, track: TextTrack): Rendit
     // IMSC allows no embedded images.
     whole: (within) =>
       write(
-        root(profile?.endsWith('t') ?? false),
+        root(profile?.endsWith('t') ? profile : undefined),
         { begin: (within?.start ?? ZERO) - track.shift, end: (within?.end ?? Infinity) - track.shift },
         within ? { begin: within.start, end: within.end } : ALWAYS,
         new ResourceList(true),
         true,
       ),
     *segments(plan, { cutAtEdges } = {}) {
-      const opening = root(profile !== undefined);
+      const opening = root(profile);
       for (const { start, end } of segmentsOf(plan)) {
         const resources = new ResourceList(false);
         const bounds = cutAtEdges ? { begin: start, end } : boundsOf(plan);

@@ -19,6 +19,18 @@ export interface PlacedCue extends Interval {
   readonly isDisplaced: boolean;
 }
 
+/** Cues that follow or overlap each other in one region. */
+interface Stack {
+  region: Region;
+  /** What the first of them asked for. */
+  readonly wished: Region;
+  end: number;
+  /** The room that they all need. */
+  wanted: Area;
+  /** The stacks that are on screen with it. */
+  readonly beside: Stack[];
+}
+
 const LINE_HEIGHT = 1.25;
 /** A generous guess at the width of a letter, in ems; ideographs take a whole one. */
 const LETTER_WIDTH = 0.55;
@@ -29,7 +41,8 @@ const SHARE = { top: 0, middle: 0.5, bottom: 1, left: 0, center: 0.5, right: 1 }
 
 /**
  * A cue gets the room that it asks for. Where that collides with another cue's, both shrink to their text; where they
- * still collide, the later one stacks in the region of the earlier. `cues` is sorted by start.
+ * still collide, the later one stacks in the region of the earlier, which grows to hold both if there is room.
+ * Those that start together stack from the top down. `cues` is sorted by start.
  */
 export function placeCues(cues: readonly Cue[]): PlacedCue[] {
   const regions = new Map<string, Region>();
@@ -53,19 +66,40 @@ export function placeCues(cues: readonly Cue[]): PlacedCue[] {
     showing.push(wish);
   }
 
-  let open: { region: Region; wished: Region; end: number }[] = [];
-  return wishes.map(({ cue, region: wished, isCrowded }) => {
+  const stacks: Stack[] = [];
+  let open: Stack[] = [];
+  const placed = wishes.map(({ cue, region: wished, isCrowded }) => {
     open = open.filter(({ end }) => end > cue.start);
     const own = isCrowded ? regionFor(shrink(wished.area, cue), cue.placement) : wished;
     const distance = ({ area }: Region): number => Math.hypot(area.left - own.area.left, area.top - own.area.top);
     let host = open.find(({ region }) => region === own || collide(region, own));
     if (!host && open.length >= MOST_REGIONS)
       host = open.toSorted((a, b) => distance(a.region) - distance(b.region))[0];
-    if (host) host.end = Math.max(host.end, cue.end);
-    else open.push((host = { region: own, wished, end: cue.end }));
-    const isDisplaced = host.region !== own && host.wished !== wished;
-    return { start: cue.start, end: cue.end, cue, region: host.region, isDisplaced };
+    if (!host) {
+      host = { region: own, wished, end: cue.end, wanted: own.area, beside: [...open] };
+      for (const other of open) other.beside.push(host);
+      open.push(host);
+      stacks.push(host);
+    } else if (host.region !== own) host.wanted = hull(host.wanted, own.area);
+    host.end = Math.max(host.end, cue.end);
+    const level = isCrowded ? wished.area.top + wished.area.height * SHARE[wished.anchor] : 0;
+    return { cue, host, level, isDisplaced: host.region !== own && host.wished !== wished };
   });
+
+  for (const stack of stacks) {
+    if (stack.wanted === stack.region.area) continue;
+    const grown = regionFor(stack.wanted, stack.region);
+    if (!stack.beside.some(({ region }) => areasOverlap(region.area, grown.area, 1e-9))) stack.region = grown;
+  }
+  return placed
+    .sort((a, b) => a.cue.start - b.cue.start || a.level - b.level)
+    .map(({ cue, host: { region }, isDisplaced }) => ({ start: cue.start, end: cue.end, cue, region, isDisplaced }));
+}
+
+function hull(a: Area, b: Area): Area {
+  const [left, top] = [Math.min(a.left, b.left), Math.min(a.top, b.top)];
+  const [right, bottom] = [Math.max(a.left + a.width, b.left + b.width), Math.max(a.top + a.height, b.top + b.height)];
+  return { left, top, width: right - left, height: bottom - top };
 }
 
 function roomFor(cue: Cue): Area {

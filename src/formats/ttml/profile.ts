@@ -1,5 +1,5 @@
 import { subtree, type Block, type TtmlDocument } from './document.js';
-import { descendants, textOf } from './markup.js';
+import { descendants, textOf, writeAttributes, type Attributes } from './markup.js';
 import { TTML_NAMESPACE } from './namespaces.js';
 import { regionFault } from './region-rules.js';
 import { fontsOf } from './resources.js';
@@ -9,13 +9,29 @@ export type Profile = 'im1t' | 'im2t' | 'im3t' | 'im4t' | 'im1i' | 'im2i';
 
 const TEXT_PROFILES = ['im1t', 'im2t', 'im3t', 'im4t'] as const;
 
-/** The attribute by which a document claims a profile. */
-export function profileClaim(profile: Profile): string {
+function claimOf(profile: Profile): Attributes {
   const kind = profile.endsWith('t') ? 'text' : 'image';
   const edition = Number(profile[2]) - 1;
   return edition === 0
-    ? ` ttp:profile="${TTML_NAMESPACE}/profile/imsc1/${kind}"`
-    : ` ttp:contentProfiles="${TTML_NAMESPACE}/profile/imsc1.${edition}/${kind}"`;
+    ? { 'ttp:profile': `${TTML_NAMESPACE}/profile/imsc1/${kind}` }
+    : { 'ttp:contentProfiles': `${TTML_NAMESPACE}/profile/imsc1.${edition}/${kind}` };
+}
+
+/** The attribute by which a document claims a profile. */
+export const profileClaim = (profile: Profile): string => writeAttributes(claimOf(profile));
+
+const IMSC_CLAIM = /\/imsc1(?:\.([1-3]))?\/(text|image)/g;
+
+/** A root's attributes, with any claim to a profile of IMSC that the document is not in replaced by one to `profile`. */
+export function withTrueClaims(attributes: Attributes, profile: Profile | undefined): Attributes {
+  const names = ['ttp:profile', 'ttp:contentProfiles'];
+  const claims = names.flatMap((name) => [...(attributes[name] ?? '').matchAll(IMSC_CLAIM)]);
+  const holds = ([, edition = '0', kind = '']: RegExpExecArray): boolean =>
+    profile === `im${Number(edition) + 1}${kind.charAt(0)}`;
+  if (claims.length === 0 || claims.some(holds)) return attributes;
+  const mended = { ...attributes };
+  for (const name of names) if (mended[name]?.includes('/imsc1')) mended[name] = undefined;
+  return { ...mended, ...(profile && claimOf(profile)) };
 }
 
 /** Whether a style is one of IMSC's, or in another's namespace. */
@@ -64,9 +80,19 @@ const stylesOf = ({ usedStyles }: TtmlDocument): [name: string, value: string][]
 
 const editionOf = (style: string): number => STYLES_BY_EDITION.findIndex((names) => names.has(style));
 
+/** Values that IMSC lacks, of styles that it has. A second length in an outline is its blur. */
+const FOREIGN_VALUES: Partial<Record<string, RegExp>> = {
+  'tts:display': /^inlineBlock$/,
+  'tts:displayAlign': /^justify$/,
+  'tts:textAlign': /^justify$/,
+  'tts:textOutline': /\d(?:px|em|%|r[wh])\s+[0.]*[1-9]/,
+  'tts:unicodeBidi': /^isolate$/,
+};
+
 function styleFault(document: TtmlDocument): string | undefined {
   for (const [name, value] of stylesOf(document)) {
     if (editionOf(name) === -1) return `IMSC has no ${name}`;
+    if (FOREIGN_VALUES[name]?.test(value)) return `IMSC has no ${name}="${value}"`;
     if (/\dc\b/.test(value.replace(/#\w+/g, ''))) return `${name} is in cells`;
     if (name === 'tts:fontSize' && new Set(value.split(' ')).size > 1) return `${name} stretches the letters`;
     if (/\dpx/.test(value) && !document.attributes['tts:extent']?.includes('px'))

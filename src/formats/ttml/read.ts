@@ -10,6 +10,7 @@ import { forcedShare, nativeFeatures } from './features.js';
 import { tokens } from './markup.js';
 import { parseTtml, type ParsedTtml, type WantedResource } from './parse.js';
 import { hull, isEmpty, overlap, type TimeSpan } from './spans.js';
+import { stackParagraphs } from './stacks.js';
 import { quote } from './timing.js';
 import { CueMaker } from './to-cues.js';
 
@@ -32,7 +33,7 @@ export async function readTtml(text: string, context: ReadContext): Promise<Subt
   const role = roleOf(document);
   return {
     format: 'ttml',
-    cues,
+    cues: stackParagraphs(cues),
     native: document,
     nativeOnly: nativeFeatures(document),
     ...(lost > 0 && { lostCues: lost }),
@@ -73,6 +74,7 @@ export function makeCues(parsed: ParsedTtml, maker: CueMaker, diagnostics: Diagn
     } else if (end !== undefined && begin < Infinity) {
       cues.push({ start: flicks(begin), end: flicks(end), lines: plainLines(wordsOf(element)), sourceLine: line });
     } else {
+      lost++;
       neverShown(element, 'its times lie outside those of its parent or region, or it lasts no time');
     }
   }

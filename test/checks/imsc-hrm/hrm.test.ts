@@ -1,25 +1,19 @@
+import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { checkDocumentHrm, checkTrackHrm, judge as judgeScreens, screensOf } from '../../../src/checks/imsc-hrm/hrm.js';
+import { checkDocumentHrm, checkStoredHrm, checkTrackHrm } from '../../../src/checks/imsc-hrm/hrm.js';
 import type { HrmVerdict } from '../../../src/checks/imsc-hrm/verdict.js';
-import { sampleDocuments } from '../../../src/codecs/stpp/documents.js';
 import { readTtml } from '../../../src/formats/ttml/read.js';
 import { writeTtml } from '../../../src/formats/ttml/write.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
-import type { StoredTrack } from '../../../src/model/sample.js';
+import { checkText, packageText } from '../../../src/index.js';
 import { trackOf } from '../../conformance/ttml.js';
+import { fileWith } from '../../support/jobs.js';
 import { cue, edges, readContext, track } from '../../support/tracks.js';
 import { IMAGE_CUES, storedStpp, ttml } from '../../support/ttml.js';
 
 const faults = (verdict: HrmVerdict | undefined): unknown[] =>
   verdict!.segments.flatMap(({ number, violations }) => violations.map(({ code, time }) => [number, code, time]));
-/** The verdict on the documents that a track's samples really hold. */
-const judgeWritten = (stored: StoredTrack): HrmVerdict =>
-  judgeScreens(
-    [...sampleDocuments(stored, new Diagnostics())].map(({ sample, parsed, shift }) =>
-      screensOf(parsed.document, shift, sample),
-    ),
-  );
 const judge = async (content: string): Promise<unknown[]> =>
   faults(checkDocumentHrm((await readTtml(ttml(content), readContext())).native));
 
@@ -82,12 +76,27 @@ describe('the render model', () => {
       const [text, plan] = [track(cues.sort((a, b) => a.start - b.start)), edges(0, 1, 2, 3)];
       const verdict = checkTrackHrm(text, plan)!;
       failing += Number(!verdict.pass);
-      expect(judgeWritten(storedStpp(text, plan))).toEqual(verdict);
+      expect(checkStoredHrm(storedStpp(text, plan), text, plan)).toEqual(verdict);
       const source = trackOf(await readTtml(writeTtml(text, new Diagnostics()), readContext()));
       expect(checkTrackHrm(source, plan)).toEqual(verdict);
-      expect(judgeWritten(storedStpp(source, plan))).toEqual(verdict);
+      expect(checkStoredHrm(storedStpp(source, plan), source, plan)).toEqual(verdict);
     });
     await fc.assert(property, { seed: 1, numRuns: 60 });
     expect(failing).toBeGreaterThan(10);
+  });
+});
+
+describe('a check of stpp', () => {
+  it("judges the samples' own documents, as the job that wrote them did", async () => {
+    const large = '<p begin="5s" end="7s" tts:fontSize="400%">The quick brown fox jumps over the lazy dog</p>';
+    const source = fileWith('large.ttml', ttml(large));
+    const out = path.join(path.dirname(source), 'large');
+    const { tracks } = await packageText({ inputs: [{ source }], outputs: [{ type: 'dash', codecs: ['stpp'] }] }, out);
+    const checked = await checkText(path.join(out, 'manifest.mpd'));
+    expect(faults(checked.tracks[0]!.hrm)).toEqual([
+      [2, 'hrm-paint-time', 5],
+      [2, 'hrm-glyph-cache', 5],
+    ]);
+    expect([checked.pass, faults(checked.tracks[0]!.hrm)]).toEqual([false, faults(tracks[0]!.hrm)]);
   });
 });

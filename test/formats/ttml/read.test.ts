@@ -158,7 +158,7 @@ describe('TTML text and style', () => {
     const { cues } = await read(
       ttml(shown('\n a <span> b </span>\t<br/> c\u00A0 ') + shown(' a  b\nc', 'xml:space="preserve"')),
     );
-    expect(timed(cues).map(([, , text]) => text)).toEqual(['a b\nc\u00A0', ' a  b\nc']);
+    expect(timed(cues).map(([, , text]) => text)).toEqual(['a b\nc\u00A0\n a  b\nc']);
   });
 
   it('resolves chained, nested, inherited and inline styles', async () => {
@@ -201,7 +201,7 @@ describe('TTML text and style', () => {
 
   it('takes double height as ordinary where most text has it', async () => {
     const { cues } = await read(ttml(shown('<span tts:fontSize="1c 2c">most of the text</span>') + shown('rare')));
-    expect(cues.map(({ lines }) => lines[0]![0]!.fontScale)).toEqual([undefined, 0.5]);
+    expect(cues[0]!.lines.map((line) => line[0]!.fontScale)).toEqual([undefined, 0.5]);
   });
 
   it('reads the namespaces and the id of the DFXP drafts', async () => {
@@ -279,7 +279,7 @@ describe('faulty TTML', () => {
       fileWith('film.ttml', ttml(`${content}\n${shown('z', 'region="r"')}`, { head })),
     );
     expect(warnings).toMatchObject([{ code, line: 2 }]);
-    expect(cues).toHaveLength(kept + 1);
+    expect(new Set(cues.flatMap(({ text }) => text.split('\n'))).size).toBe(kept + 1);
   });
 
   const spans = Array.from({ length: 4000 }, (_, index) => `<span begin="${index}s">a</span>`).join(' ');
@@ -310,4 +310,36 @@ describe('faulty TTML', () => {
     const file = fileWith('film.ttml', ttml(`<div end="1s" smpte:backgroundImage="../${folder}/a.png"/>`));
     await expect(readText(file)).rejects.toThrow(/folder/);
   });
+});
+
+describe('paragraphs that share a place', () => {
+  const head =
+    '<layout><region xml:id="a" tts:origin="10% 70%" tts:extent="80% 20%"/><region xml:id="b" tts:extent="80% 20%"/></layout>';
+  const p = (begin: number, end: number, text: string, region = ''): string =>
+    `<p begin="${begin}s" end="${end}s" ${region && `region="${region}"`}>${text}</p>`;
+
+  //  upper     [2...4)
+  //  lower  [1.........5)[5..6)
+  it('are one cue for each stretch, in the order of the document', async () => {
+    const content = p(2, 4, 'upper', 'a') + p(1, 5, 'lower', 'a') + p(5, 6, 'next', 'a') + p(1, 5, 'apart', 'b');
+    expect(timed((await read(ttml(content, { head }))).cues)).toEqual([
+      [1, 2, 'lower'],
+      [2, 4, 'upper\nlower'],
+      [4, 5, 'lower'],
+      [5, 6, 'next'],
+      [1, 5, 'apart'],
+    ]);
+  });
+
+  it('are joined without a region only where their times are equal', async () => {
+    expect(timed((await read(ttml(p(1, 3, 'one') + p(1, 3, 'two') + p(2, 4, 'late')))).cues)).toEqual([
+      [1, 3, 'one\ntwo'],
+      [2, 4, 'late'],
+    ]);
+  });
+});
+
+it('refuses a document whose timing hides every paragraph', async () => {
+  const source = fileWith('hidden.ttml', ttml('<div begin="0s" end="1s"><p begin="5s" end="6s">a</p></div>'));
+  await expect(readText(source)).rejects.toMatchObject({ code: 'all-cues-lost', line: 2 });
 });

@@ -2,10 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { placeCues } from '../../../src/formats/ttml/layout.js';
 import { readTtml } from '../../../src/formats/ttml/read.js';
+import { renderTtml } from '../../../src/formats/ttml/rendition.js';
 import { writeTtml } from '../../../src/formats/ttml/write.js';
 import type { Area } from '../../../src/model/cue.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { fromSeconds } from '../../../src/model/time.js';
+import { trackOf } from '../../conformance/ttml.js';
 import { nodesOf, paragraphsAt, readWithImsc, regionsAt, styleOf } from '../../support/imsc.js';
 import { cue, readContext, timed, track, warningCodes } from '../../support/tracks.js';
 import { IMAGE_CUES, STYLED_CUES, ttml } from '../../support/ttml.js';
@@ -120,5 +122,39 @@ describe('TTML from TTML', () => {
       'de',
       ['text outline'],
     ]);
+  });
+});
+
+it('stacks rows that are too close from the top down, in a region that holds the widest', () => {
+  const row = (top: number, text: string) =>
+    cue(1, 2, text, { placement: { area: { left: 0, top, width: 1, height: 1 - top }, anchor: 'top' } });
+  const placed = placeCues([row(0.85, 'Oh'), row(0.8, 'a'.repeat(32))]);
+  expect(placed.map((each) => each.cue.lines[0]![0]!.text.length)).toEqual([32, 2]);
+  const [first, second] = placeCues([row(0.8, 'Oh'), row(0.85, 'a'.repeat(32))]);
+  expect(second!.region).toBe(first!.region);
+  expect(first!.region.area).toMatchObject({ top: 0.8, height: 0.1125, width: expect.closeTo(0.7, 1) as number });
+});
+
+describe('TTML from TTML', () => {
+  const rendered = async (content: string, root = '') =>
+    renderTtml(trackOf(await readTtml(ttml(content, { root }), readContext())), new Diagnostics());
+
+  it('ends where the programme was cut', async () => {
+    const rendition = await rendered('<p begin="1s" end="9s">a</p><p begin="2s">b</p><p begin="6s" end="7s">c</p>');
+    const document = readWithImsc(rendition.whole({ start: fromSeconds(0), end: fromSeconds(5) }));
+    expect([4.9, 5, 6].map((time) => paragraphsAt(document, time))).toEqual([['a', 'b'], [], []]);
+  });
+
+  it.each([
+    ['imsc1/text', '', 'im1t', ['imsc1/text']],
+    ['imsc1/image', '', 'im1t', ['imsc1/text']],
+    ['imsc1/text', 'tts:textShadow="1% 1%"', 'im2t', ['imsc1.1/text']],
+    ['imsc1/text', 'tts:textOutline="black 5% 0%"', 'im1t', ['imsc1/text']],
+    ['imsc1/text', 'tts:textOutline="black 5% 2%"', undefined, null],
+    ['imsc1/text', 'tts:textAlign="justify"', undefined, null],
+  ])('that claims %s and has %j is %s, and claims only that', async (claim, style, profile, claims) => {
+    const root = `ttp:profile="http://www.w3.org/ns/ttml/profile/${claim}"`;
+    const rendition = await rendered(`<p begin="1s" end="2s" ${style}>a</p>`, root);
+    expect([rendition.profile, rendition.whole().match(/imsc1[.\d]*\/\w+/g)]).toEqual([profile, claims]);
   });
 });
