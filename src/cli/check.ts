@@ -28,6 +28,7 @@ export async function run(file: string, flags: CheckFlags, sources: Sources): Pr
   printProblems(warnings, 'warning', 'the output of --json');
   printProblems(errors, 'error', 'the output of --json');
   printTracks(report.tracks);
+  if (report.tracks.length === 0) say('No text track was checked');
   const verdict = report.pass ? paint('green', 'pass') : paint('red', 'FAIL');
   say(
     `${printable(report.input)}: ${verdict} (${count(errors.length, 'error')}, ${count(countWarnings(warnings), 'warning')})`,

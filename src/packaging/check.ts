@@ -1,6 +1,7 @@
 import type { Sources } from '../bytes/source.js';
 import { checkEditorial } from '../checks/editorial.js';
 import type { HrmVerdict } from '../checks/imsc-hrm/verdict.js';
+import { lostTextFindings } from '../checks/reading-faults.js';
 import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { blaming, CuepackError, Diagnostics, type Warning } from '../model/diagnostics.js';
 import type { Finding } from '../model/finding.js';
@@ -52,13 +53,16 @@ export async function checkInput(input: JobInput, sources: Sources, options: Che
       });
       const strict = (options.htd ?? (ttmlFile ? 'warn' : 'strict')) === 'strict';
       tracks.push(track);
+      if (container) verdictFindings.push(lostTextFindings(track.id, each.subtitles.lostCues ?? 0, found.findings));
       verdictFindings.push(findingsOf(track.htd, track.id, HTD_CLAUSE, strict ? 'error' : 'warning'));
       if (track.hrm) verdictFindings.push(findingsOf(track.hrm, track.id, HRM_CLAUSE, 'error'));
       if (track.svg) verdictFindings.push(sceneFindings(track.svg, track.id));
     }
     const findings = [found.findings, ...verdictFindings].flat().map((finding) => ({ input: opened.name, ...finding }));
     const pass = findings.every(({ severity }) => severity !== 'error');
-    return { schemaVersion: 1, input: opened.name, pass, findings, tracks, warnings: opened.diagnostics.warnings };
+    // What a conversion would lose says nothing about the file.
+    const warnings = opened.diagnostics.warnings.filter(({ code }) => code !== 'feature-lost');
+    return { schemaVersion: 1, input: opened.name, pass, findings, tracks, warnings };
   });
 }
 

@@ -2,7 +2,6 @@ import { mediaHeaderFor } from '../../containers/mp4/write/movie-boxes.js';
 import type { Mp4Track } from '../../containers/mp4/read/movie.js';
 import type { SegmentIndex } from '../../containers/mp4/segment-index.js';
 import type { SampleRun } from '../../containers/mp4/read/walk.js';
-import type { Warning } from '../../model/diagnostics.js';
 import type { Finding } from '../../model/finding.js';
 
 /** What the checks need of a run; `input` names its file. */
@@ -16,30 +15,6 @@ const HANDLERS: ReadonlyMap<string, { allowed: readonly string[]; clause: string
   ['tx3g', { allowed: ['text', 'sbtl'], clause: '3GPP TS 26.245, 5.13' }],
   ['dims', { allowed: ['sdsm'], clause: '3GPP TS 26.142, 7.2.2' }],
 ]);
-
-/** The reader's warnings that mean that the file breaks a rule, and the rule. */
-const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
-  ['mp4-damaged', 'ISO/IEC 14496-12, 4.2'],
-  ['mp4-data-offset', 'ISO/IEC 14496-12, 8.8.8'],
-  ['mp4-description-missing', 'ISO/IEC 14496-12, 8.5.2'],
-  ['mp4-sub-samples', 'ISO/IEC 14496-12, 8.7.7'],
-  ['mp4-track-unknown', 'ISO/IEC 14496-12, 8.8.7'],
-  ['tx3g-sample-invalid', '3GPP TS 26.245, 5.17'],
-  ['tx3g-text-invalid', '3GPP TS 26.245, 5.1'],
-  ['tx3g-modifier-invalid', '3GPP TS 26.245, 5.17.1'],
-  ['tigr-sample-invalid', '3GPP TS 26.430, 6.5.2.5'],
-  ['tigr-type-wrong', '3GPP TS 26.430, 6.5.2.5'],
-  ['tigr-modifier-invalid', '3GPP TS 26.430, 6.5.2.6'],
-  ['dims-sample-invalid', '3GPP TS 26.430, 5.4'],
-  ['dims-unit-header', '3GPP TS 26.430, 5.4'],
-  ['dims-profile', '3GPP TS 26.430, 5.9'],
-]);
-
-/** The finding for a warning of the MP4 reader or of a codec, if the warning is about a broken rule. */
-export function findingOfWarning(warning: Warning): Finding | undefined {
-  const clause = BROKEN_RULES.get(warning.code);
-  return clause === undefined ? undefined : { ...warning, severity: 'error', clause };
-}
 
 /** Checks a text track's headers, samples and fragments, and its file's index if it has one. */
 export function checkTextTrack(track: Mp4Track, runs: readonly CheckedRun[], index?: SegmentIndex): Finding[] {

@@ -13,6 +13,7 @@ const RULES = {
   'ts-pmt-missing': ['error', 'ISO/IEC 13818-1, 2.4.4.8'],
   'ts-pat-interval': ['error', 'ETSI TR 101 290, 5.2.1 (1.3.a)'],
   'ts-pmt-interval': ['error', 'ETSI TR 101 290, 5.2.1 (1.5.a)'],
+  'ts-tables-once': ['warning', 'ETSI TR 101 290, 5.2.1 (1.3.a and 1.5.a)'],
   'ts-pid-missing': ['warning', 'ETSI TR 101 290, 5.2.1 (1.6)'],
   'ts-pcr-missing': ['error', 'ISO/IEC 13818-1, 2.7.2'],
   'ts-pcr-interval': ['error', 'ISO/IEC 13818-1, 2.7.2'],

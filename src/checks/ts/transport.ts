@@ -14,6 +14,7 @@ import {
 } from '../../containers/ts/packet.js';
 import type { TsProgramme } from '../../containers/ts/read/programme.js';
 import { readSection, SectionAssembler } from '../../containers/ts/sections.js';
+import { natureOf } from '../../containers/ts/stream-types.js';
 import { PAT_TABLE, PMT_TABLE, readPat, readPmt, type Association } from '../../containers/ts/tables.js';
 import { flicks, fromMillis, SECOND, toMillis, type Flicks } from '../../model/time.js';
 import { Continuity } from './continuity.js';
@@ -40,12 +41,21 @@ export async function checkTransport(
   check.end();
 }
 
+const LONGEST_HLS_SEGMENT = fromMillis(30_000);
+
+/** HLS needs its tables only at the start of a segment (RFC 8216, 3.2), and has no text in streams of its own. */
+const mayBeHlsSegment = ({ duration, streams, packetsByPid }: TsProgramme): boolean =>
+  duration > LONGEST_TABLE_INTERVAL &&
+  duration <= LONGEST_HLS_SEGMENT &&
+  !packetsByPid.has(NULL_PID) &&
+  streams.map(natureOf).every(({ kind, name }) => kind !== 'other' || name === 'metadata' || name === 'SCTE 35');
+
 interface Repeating {
   readonly rule: TsRule;
   readonly name: string;
   /** When it was last seen, or first due. */
   last: Flicks | undefined;
-  seen: boolean;
+  times: number;
 }
 
 class TransportCheck {
@@ -66,7 +76,7 @@ class TransportCheck {
   ) {
     this.timing = programmes.find(({ arrivals }) => arrivals.known);
     this.timingPids = new Set(this.timing?.versions.map(({ map }) => map.pcrPid));
-    this.pat = { rule: 'ts-pat-interval', name: 'the PAT', last: this.place(0).time, seen: false };
+    this.pat = { rule: 'ts-pat-interval', name: 'the PAT', last: this.place(0).time, times: 0 };
     for (const { pcrPid } of programmes.flatMap(({ map, allMaps }) => [map, ...allMaps])) {
       this.clocks.set(pcrPid, { signalled: false });
     }
@@ -88,12 +98,18 @@ class TransportCheck {
 
   end(): void {
     const start = { offset: 0 };
-    if (!this.pat.seen) this.findings.add('ts-pat-missing', 'the stream has no PAT', start);
-    for (const { seen, name } of this.pmts.values()) {
-      if (!seen) this.findings.add('ts-pmt-missing', `${name} is named by the PAT, but never comes`, start);
+    if (this.pat.times === 0) this.findings.add('ts-pat-missing', 'the stream has no PAT', start);
+    for (const { times, name } of this.pmts.values()) {
+      if (times === 0) this.findings.add('ts-pmt-missing', `${name} is named by the PAT, but never comes`, start);
     }
     const end = this.timing ? (this.timing.endSlot - 1) * this.timing.framing.stride : 0;
-    for (const table of [this.pat, ...this.pmts.values()]) if (table.seen) this.repeat(table, end);
+    const tables = [this.pat, ...this.pmts.values()];
+    if (tables.every(({ times }) => times === 1) && this.programmes.every(mayBeHlsSegment)) {
+      const message = 'the PAT and PMT come only once, which does for an HLS segment but not for broadcast';
+      this.findings.add('ts-tables-once', message, start);
+    } else {
+      for (const table of tables) if (table.times > 0) this.repeat(table, end);
+    }
     this.settleTables(false, end);
     for (const programme of this.programmes) this.endProgramme(programme, end);
   }
@@ -177,14 +193,15 @@ class TransportCheck {
       if (!this.assemblers.has(pmtPid)) this.assemblers.set(pmtPid, new SectionAssembler());
       if (this.pmts.has(number)) continue;
       const name = `the PMT of programme ${number}`;
-      this.pmts.set(number, { rule: 'ts-pmt-interval', name, last: this.place(offset).time, seen: false });
+      this.pmts.set(number, { rule: 'ts-pmt-interval', name, last: this.place(offset).time, times: 0 });
     }
   }
 
   private repeat(table: Repeating, offset: number): void {
     const place = this.place(offset);
     const interval = flicks((place.time ?? 0) - (table.last ?? 0));
-    [table.last, table.seen] = [place.time, true];
+    table.last = place.time;
+    table.times++;
     if (interval <= LONGEST_TABLE_INTERVAL) return;
     const message = `${table.name} has not come for ${toMillis(interval)} ms, and the most is 500 ms`;
     this.overdue.push([table.rule, message, place]);

@@ -88,6 +88,10 @@ function joinSamples(
         same.push(cue);
         next.set(key, same);
       } else if (!['vtte', 'free', 'skip'].includes(box.type)) {
+        if (asBuffer(box.body.rest()).includes('payl')) {
+          warnOfLostCue(sample, `lies in the box ${JSON.stringify(box.type)}, and not in "vttc"`, diagnostics);
+          continue;
+        }
         diagnostics.once(
           'wvtt-box-skipped',
           `the unknown box ${JSON.stringify(box.type)} in a wvtt sample was skipped`,
@@ -99,6 +103,10 @@ function joinSamples(
   return { cues, closingNotes: notes };
 }
 
+function warnOfLostCue({ start }: Sample, fault: string, diagnostics: Diagnostics): void {
+  diagnostics.warn('wvtt-sample-invalid', `a cue of the sample at ${formatClock(start)} ${fault}; its text is lost`);
+}
+
 /** VTTCueBox. `key` is equal in all the pieces of one cue. */
 function readCueBox(cueBox: Box, sample: Sample, diagnostics: Diagnostics): CueParts & { key: string } {
   const fields = new Map<string, string>();
@@ -106,6 +114,7 @@ function readCueBox(cueBox: Box, sample: Sample, diagnostics: Diagnostics): CueP
     if (box.type === 'vsid') fields.set(box.type, String(box.body.u32()));
     else if (['iden', 'ctim', 'sttg', 'payl'].includes(box.type)) fields.set(box.type, stringOf(box, diagnostics));
   }
+  if (!fields.has('payl')) warnOfLostCue(sample, 'has no "payl" box', diagnostics);
   const id = withinBlock(fields.get('iden') ?? '').replaceAll('\n', ' ');
   const settings = trimBlanks(fields.get('sttg')?.replace(/[\r\n]/g, ' ') ?? '');
   const written = withinBlock(fields.get('payl') ?? '');

@@ -1,6 +1,8 @@
 import { expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
+import { checkText } from '../../../src/index.js';
 import { container } from '../../../src/packaging/inputs/mp4.js';
+import { fileWith } from '../../support/jobs.js';
 import { box, fragment, initSegment, join, progressive, vttCue, type Field } from '../../support/mp4-boxes.js';
 import { edges, fromHex, readContext } from '../../support/tracks.js';
 
@@ -57,7 +59,24 @@ it.each<[string, Uint8Array[]]>([
   ['error mp4-index', [init, sidx([first.length - 1, 4000], [second.length + 1, 4000]), first, second]],
   ['error mp4-damaged', [init, first, second.subarray(0, 20)]],
   ['error mp4-damaged', [patched(progressive(SHOWING, { handler: 'soun', entries: [box('mp4a')] }), 'stco', 12, 9999)]],
+  ['error wvtt-sample-invalid', [progressive([[1000, box('vttc', box('paxl', 'A'))]])]],
+  ['error wvtt-sample-invalid', [progressive([[1000, join(vttCue('A'), box('vtxc', box('payl', 'B')))]])]],
+  ['error encoding-invalid-bytes', [progressive([[1000, box('vttc', box('payl', fromHex('41ff')))]])]],
   ['warning codec-unsupported', [progressive(SHOWING, { entries: [box('sbtt')] })]],
 ])('finds %s', async (fault, parts) => {
   expect(await faults(...parts)).toEqual([fault]);
+});
+
+it.each([
+  ['<p begin="0s" end="1s">B</p>', []],
+  ['<p begin="0?" end="1s">B</p>', ['text-lost']],
+  ['<q begin="0s" end="1s">B</q>', ['text-lost']],
+  ['<p begin="7s" end="8s">B</p>', ['text-lost']],
+  ['B', ['ttml-text-misplaced']],
+])('judges an stpp sample with %s', async (content, codes) => {
+  const document = `<tt xmlns="http://www.w3.org/ns/ttml"><body><div><p begin="0s" end="1s">A</p>${content}</div></body></tt>`;
+  const entries = [box('stpp', 0, 1, 'http://www.w3.org/ns/ttml\0\0\0')];
+  const file = progressive([[4000, document]], { handler: 'subt', header: 'sthd', entries });
+  const { pass, findings } = await checkText(fileWith('film.mp4', file));
+  expect([pass, findings.map(({ code }) => code)]).toEqual([codes.length === 0, codes]);
 });

@@ -69,6 +69,7 @@ const BROKEN: [code: string, what: string, packets: Buffer[], offset?: number][]
   ['ts-pmt-missing', 'no PMT', built({ tables: tablesAt(every(5), () => false) }).packets],
   ['ts-pat-interval', 'a PAT every 520 ms', built({ tables: tablesAt(every(13), every(5)) }).packets],
   ['ts-pat-interval', 'a PAT that stops', built({ tables: tablesAt((frame) => frame < 50, every(5)) }).packets],
+  ['ts-pat-interval', 'one PAT among repeated PMTs', built({ tables: tablesAt(every(1000), every(5)) }).packets],
   ['ts-pmt-interval', 'a PMT every 520 ms', built({ tables: tablesAt(every(5), every(13)) }).packets],
   ['ts-pcr-missing', 'no PCR', built({ hasPcr: () => false }).packets],
   ['ts-pcr-interval', 'a PCR every 120 ms', built({ hasPcr: every(3) }).packets],
@@ -93,6 +94,7 @@ describe('the checks of a transport stream', () => {
 
   it.each([
     ['ts-after-programme', teletext(-3600)],
+    ['ts-tables-once', built({ tables: tablesAt(every(1000), every(1000)) }).packets],
     ['ts-cut-packet', [...sound, sound[0]!.subarray(0, 100)]],
     [
       'ts-pid-missing',

@@ -11,7 +11,7 @@ import { cuepack } from '../../support/cli.js';
 import { filesIn, fileWith, packaged, srt } from '../../support/jobs.js';
 import { describeNeeding } from '../../support/needs.js';
 import { packet, TEXT_SDP } from '../../support/rtp.js';
-import { hex } from '../../support/tracks.js';
+import { fromHex, hex } from '../../support/tracks.js';
 
 const LINES = [
   [1, 2, 'One'],
@@ -112,7 +112,25 @@ describe('a capture with its SDP', () => {
     expect(await checkText(pcap)).toMatchObject({ pass: true, findings: [] });
     truncateSync(pcap, readFileSync(pcap).indexOf('Three'));
     expect(await read(pcap)).toEqual([LINES.slice(0, 2), ['capture-damaged', 'rtp-stretch-lost']]);
-    expect(await checkText(pcap)).toMatchObject({ pass: false, findings: [{ code: 'rtp-stretch-lost' }] });
+    expect(await checkText(pcap)).toMatchObject({
+      pass: false,
+      findings: [{ code: 'capture-damaged' }, { code: 'rtp-stretch-lost' }],
+    });
+  });
+
+  describe('of another sender', () => {
+    const text = (at: number) => packet(at, at * 1000, '01 0009 81 0003e8 0001 41');
+    const report = (packets: number) => fromHex(`80c80006 00000007 ${'00'.repeat(12)} 0000000${packets} 00000000`);
+
+    it.each([
+      ['passes whole', [text(0), text(1), report(2)], true],
+      ['fails without its last packet', [text(0), text(1), report(3)], false],
+      ['passes when joined late', [text(5), report(6), text(6), report(7)], true],
+      ['fails when joined late, without its last packet', [text(5), report(6), text(6), report(8)], false],
+    ])('%s', async (_, packets, sound) => {
+      const { pass, findings } = await checkText(foreignCapture(packets));
+      expect([pass, findings.some(({ code }) => code === 'rtp-stretch-lost')]).toEqual([sound, !sound]);
+    });
   });
 
   it.each([

@@ -2,6 +2,7 @@ import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { StoredTrack } from '../../../model/sample.js';
 import { countLeading } from '../../../model/search.js';
 import { formatClock, MILLISECOND, subtract, ZERO, type Flicks, type Interval } from '../../../model/time.js';
+import { count } from '../../../model/wording.js';
 import type { TimedPayload } from './programme-time.js';
 import { MOST_HELD_BYTES, type Reception } from './receiver.js';
 
@@ -15,8 +16,8 @@ export interface UnpackedFlow {
 
 /** A warning for each kind of packet that could not be used. */
 export function warnOfPackets({ packets }: Reception, diagnostics: Diagnostics): void {
-  const warn = (count: number, code: string, what: string): void => {
-    if (count > 0) diagnostics.warn(code, `${what}: ${count}`);
+  const warn = (number: number, code: string, what: string): void => {
+    if (number > 0) diagnostics.warn(code, `${what}: ${number}`);
   };
   warn(packets.lost, 'rtp-packets-lost', 'packets that were sent and did not arrive');
   warn(packets.malformed, 'rtp-packets-malformed', 'malformed packets, dropped whole or in part');
@@ -83,4 +84,12 @@ export function warnOfGaps(gaps: readonly Interval[], doubtful: readonly Interva
     const message = `the sample ${stretch(sample)} has no duration, and packets after it are missing; it may last too long, in the place of others`;
     diagnostics.warn('rtp-end-unknown', message);
   }
+}
+
+/** Where the programme's end is unknown, no gap can show that the last packets were lost. */
+export function warnOfLostEnd({ track }: UnpackedFlow, { lostAtEnd }: Reception, diagnostics: Diagnostics): void {
+  if (lostAtEnd === 0) return;
+  const end = formatClock(track.samples.at(-1)?.end ?? ZERO);
+  const message = `the sender reports ${count(lostAtEnd, 'packet')} more than the stream spans; text after ${end}, or before the first packet, may be missing`;
+  diagnostics.warn('rtp-stretch-lost', message);
 }

@@ -50,6 +50,8 @@ export interface Reception {
   /** In order of arrival. */
   readonly payloads: readonly HeldPayload[];
   readonly packets: PacketCounts;
+  /** Lost packets that the sender's reports count, and that are not known to precede the first that came. */
+  readonly lostAtEnd: number;
   readonly saidBye: boolean;
 }
 
@@ -59,6 +61,8 @@ class Source {
   received = 0;
   repeats = 0;
   sent = 0;
+  /** Packets that were sent before the first that came, as a packet that follows a report shows. */
+  sentBefore = 0;
   bytes = 0;
   saidBye = false;
   ticks?: number;
@@ -118,7 +122,7 @@ export class Receiver {
 
   reception(): Reception {
     const leader = this.leader();
-    const { numbers, received, repeats, sent, held, saidBye } = leader ?? new Source(0);
+    const { numbers, received, repeats, sent, sentBefore, held, saidBye } = leader ?? new Source(0);
     const { session, overflowed } = this;
     const { payloads, malformed } = joinPieces([...held.values()]);
     const { duplicates, reordered } = numbers;
@@ -133,7 +137,8 @@ export class Receiver {
       foreign,
       overflowed,
     };
-    return { session, ssrc: leader?.ssrc, payloads, packets, saidBye };
+    const lostAtEnd = Math.max(sent - sentBefore - numbers.span, 0);
+    return { session, ssrc: leader?.ssrc, payloads, packets, lostAtEnd, saidBye };
   }
 
   /** RTCP travels apart from RTP, so a source's report and goodbye may come before its first packet. */
@@ -156,7 +161,11 @@ export class Receiver {
     const { timestamp, marker } = packet;
     this.usable++;
     source.received++;
+    const { span } = source.numbers;
     const { sequence, duplicate } = source.numbers.count(packet.sequence);
+    if (source.numbers.span > span) {
+      source.sentBefore = Math.max(source.sentBefore, source.sent + 1 - source.numbers.span);
+    }
     // Counting from the packet before, and not from the latest time, undoes the effect of a wild timestamp at once.
     source.ticks = unwrapped(timestamp, source.ticks ?? timestamp, TIMESTAMP_WRAP);
     let repeated = !duplicate;

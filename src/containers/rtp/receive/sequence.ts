@@ -37,9 +37,13 @@ export class SequenceCounter {
     return { sequence, duplicate: false };
   }
 
+  /** How many numbers lie from the lowest that came to the highest. */
+  get span(): number {
+    return this.highest === undefined ? 0 : this.highest - this.lowest + 1;
+  }
+
   /** `sent` is the sender's own count, which alone shows losses at the start and the end. */
   lost(sent: number): number {
-    const span = this.highest === undefined ? 0 : this.highest - this.lowest + 1;
-    return Math.max(Math.max(span, sent) - this.distinct, 0);
+    return Math.max(Math.max(this.span, sent) - this.distinct, 0);
   }
 }

@@ -1,4 +1,5 @@
-import { checkTextTrack, findingOfWarning, type CheckedRun } from '../../../checks/mp4/check-track.js';
+import { checkTextTrack, type CheckedRun } from '../../../checks/mp4/check-track.js';
+import { findingOfWarning } from '../../../checks/reading-faults.js';
 import { reportDamage } from '../../../containers/mp4/read/damage.js';
 import {
   openMp4,

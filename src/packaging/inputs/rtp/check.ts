@@ -12,6 +12,8 @@ import { receivedTrack } from './tracks.js';
 /** What reading warns of and a check has to count. Lost packets alone fail nothing, as repeats may make up for them. */
 const READING_FAULTS = new Map<string, Pick<Finding, 'severity' | 'clause'>>([
   ['rtp-packets-lost', { severity: 'warning', clause: 'RFC 3550, 5.1' }],
+  ['capture-damaged', { severity: 'error', clause: 'the pcap and pcapng file formats' }],
+  ['capture-datagrams-partial', { severity: 'error', clause: 'RFC 768' }],
   ['rtp-nothing-received', { severity: 'error', clause: 'RFC 4566, 5.14' }],
   ['rtp-packets-malformed', { severity: 'error', clause: 'RFC 3550, A.1; RFC 4396, 4.1' }],
   ['rtp-timestamp-wild', { severity: 'error', clause: 'RFC 3550, 5.1' }],
@@ -31,7 +33,17 @@ export async function checkRecording(context: ReadContext): Promise<ContainerChe
   const findings: Finding[][] = [];
   const tracks: TrackToCheck[] = [];
   const checked = new Set<Reception>();
-  for (const { select: id, from, flow } of selectedTracks(await readRecording(context), context)) {
+  const judge = ({ warnings }: Diagnostics, track?: string): void => {
+    for (const warning of warnings) {
+      const rule = READING_FAULTS.get(warning.code);
+      if (rule) findings.push([{ ...warning, ...rule, ...(track !== undefined && { track }) }]);
+      else context.diagnostics.warn(warning.code, warning.message, warning);
+    }
+  };
+  const capture = new Diagnostics(context.diagnostics.input);
+  const receptions = await readRecording({ ...context, diagnostics: capture });
+  judge(capture);
+  for (const { select: id, from, flow } of selectedTracks(receptions, context)) {
     const reading = new Diagnostics(context.diagnostics.input);
     try {
       tracks.push({ id, subtitles: (await receivedTrack(from, flow, reading)).subtitles });
@@ -43,11 +55,7 @@ export async function checkRecording(context: ReadContext): Promise<ContainerChe
       findings.push(checkPackets(placeInTime(from, new Diagnostics()).payloads, from.session.carriage, id));
     }
     checked.add(from);
-    for (const { code, message } of reading.warnings) {
-      const rule = READING_FAULTS.get(code);
-      if (rule) findings.push([{ code, message, ...rule, track: id }]);
-      else context.diagnostics.warn(code, message);
-    }
+    judge(reading, id);
   }
   return { findings: findings.flat(), tracks };
 }

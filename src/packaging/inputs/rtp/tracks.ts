@@ -1,4 +1,10 @@
-import { gapsIn, warnOfGaps, warnOfPackets, type UnpackedFlow } from '../../../containers/rtp/receive/losses.js';
+import {
+  gapsIn,
+  warnOfGaps,
+  warnOfLostEnd,
+  warnOfPackets,
+  type UnpackedFlow,
+} from '../../../containers/rtp/receive/losses.js';
 import { placeInTime, type TimedPayload } from '../../../containers/rtp/receive/programme-time.js';
 import type { Reception } from '../../../containers/rtp/receive/receiver.js';
 import { endpointName, type Flow, type Session } from '../../../containers/rtp/session.js';
@@ -33,6 +39,7 @@ export async function receivedTrack(
   const { track, doubtful } = unpacked;
   const gaps = gapsIn(unpacked, reception, anchored ? session.own?.duration : undefined);
   warnOfGaps(gaps, doubtful, diagnostics);
+  if (!anchored) warnOfLostEnd(unpacked, reception, diagnostics);
   const subtitles = await decodeTrack(track, diagnostics);
   const { language, role = subtitles.role, label } = flow;
   return {

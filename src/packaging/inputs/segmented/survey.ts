@@ -1,4 +1,4 @@
-import { findingOfWarning } from '../../../checks/mp4/check-track.js';
+import { findingOfWarning } from '../../../checks/reading-faults.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';

@@ -1,6 +1,6 @@
 import { runHtdOnArrivals } from '../../../checks/htd/arrivals.js';
 import { streamFindings } from '../../../checks/htd/stream-faults.js';
-import { findingOfWarning } from '../../../checks/mp4/check-track.js';
+import { findingOfWarning } from '../../../checks/reading-faults.js';
 import { checkWithinProgramme } from '../../../checks/ts/after-programme.js';
 import { TsFindings } from '../../../checks/ts/findings.js';
 import { checkTeletextTiming } from '../../../checks/ts/teletext-timing.js';
