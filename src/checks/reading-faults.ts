@@ -1,4 +1,4 @@
-import type { Warning } from '../model/diagnostics.js';
+import type { Diagnostics, Warning } from '../model/diagnostics.js';
 import type { Finding } from '../model/finding.js';
 import { count } from '../model/wording.js';
 
@@ -23,10 +23,15 @@ const BROKEN_RULES: ReadonlyMap<string, string> = new Map([
   ['dims-profile', '3GPP TS 26.430, 5.9'],
 ]);
 
-/** The finding for a warning of the MP4 reader or of a codec, if the warning is about a broken rule. */
-export function findingOfWarning(warning: Warning): Finding | undefined {
-  const clause = BROKEN_RULES.get(warning.code);
-  return clause === undefined ? undefined : { ...warning, severity: 'error', clause };
+/** The warnings of a reader or codec that are about a broken rule, as findings. The others go on to `rest`. */
+export function findingsAmong(warnings: readonly Warning[], rest: Diagnostics): Finding[] {
+  const findings: Finding[] = [];
+  for (const warning of warnings) {
+    const clause = BROKEN_RULES.get(warning.code);
+    if (clause === undefined) rest.warn(warning.code, warning.message, warning);
+    else findings.push({ ...warning, severity: 'error', clause });
+  }
+  return findings;
 }
 
 /** Fails a track of a container or manifest that loses cues, unless one of the `known` findings fails it already. */

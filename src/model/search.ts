@@ -8,3 +8,8 @@ export function countLeading(length: number, test: (index: number) => boolean): 
   }
   return low;
 }
+
+/** The index of the last of the rising `values` that is at most `value`; -1 if there is none. */
+export function lastAtMost(values: ArrayLike<number>, value: number): number {
+  return countLeading(values.length, (index) => (values[index] ?? 0) <= value) - 1;
+}

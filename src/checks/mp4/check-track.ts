@@ -1,7 +1,7 @@
-import { mediaHeaderFor } from '../../containers/mp4/write/movie-boxes.js';
 import type { Mp4Track } from '../../containers/mp4/read/movie.js';
-import type { SegmentIndex } from '../../containers/mp4/segment-index.js';
 import type { SampleRun } from '../../containers/mp4/read/walk.js';
+import type { SegmentIndex } from '../../containers/mp4/segment-index.js';
+import { mediaHeaderFor } from '../../containers/mp4/write/movie-boxes.js';
 import type { Finding } from '../../model/finding.js';
 
 /** What the checks need of a run; `input` names its file. */

@@ -1,6 +1,6 @@
 import type { TimedPayload } from '../../containers/rtp/receive/programme-time.js';
-import { firstFragmentOf, type Carriage } from '../../containers/rtp/session.js';
 import { numberingOf, unitsIn } from '../../containers/rtp/receive/unpack-units.js';
+import { firstFragmentOf, type Carriage } from '../../containers/rtp/session.js';
 import type { Finding } from '../../model/finding.js';
 import { formatClock, toSeconds } from '../../model/time.js';
 import { TtuType, type Ttu } from '../../text-stream/ttu.js';

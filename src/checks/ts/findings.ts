@@ -1,5 +1,5 @@
-import { toSeconds, type Flicks } from '../../model/time.js';
 import type { Finding } from '../../model/finding.js';
+import { toSeconds, type Flicks } from '../../model/time.js';
 
 /** Every check of a transport stream, with the rule that it rests on. */
 const RULES = {

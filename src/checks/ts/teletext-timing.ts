@@ -1,8 +1,9 @@
+import { pidName } from '../../containers/ts/packet.js';
 import { arrivalOf } from '../../containers/ts/read/access-units.js';
 import type { Pes } from '../../containers/ts/read/pes-assembler.js';
-import { pidName } from '../../containers/ts/packet.js';
-import { programmeTime, type TsProgramme } from '../../containers/ts/read/programme.js';
+import type { TsProgramme } from '../../containers/ts/read/programme.js';
 import { TELETEXT_LATE } from '../../containers/ts/teletext-window.js';
+import { programmeTime } from '../../containers/ts/timing/programme-time.js';
 import { flicks, toMillis } from '../../model/time.js';
 import { checkWithinProgramme } from './after-programme.js';
 import type { TsFindings } from './findings.js';

@@ -1,6 +1,5 @@
 import type { ByteSource } from '../../bytes/source.js';
 import { clockDifference, TS_CLOCK } from '../../containers/ts/clock.js';
-import { eachPacket, readRuns } from '../../containers/ts/read/framing.js';
 import {
   hasPcr,
   hexCode,
@@ -12,6 +11,7 @@ import {
   pidOf,
   signalsDiscontinuity,
 } from '../../containers/ts/packet.js';
+import { eachPacket, readRuns } from '../../containers/ts/read/framing.js';
 import type { TsProgramme } from '../../containers/ts/read/programme.js';
 import { readSection, SectionAssembler } from '../../containers/ts/sections.js';
 import { natureOf } from '../../containers/ts/stream-types.js';

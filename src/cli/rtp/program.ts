@@ -3,11 +3,11 @@ import {
   choice,
   examples,
   number,
+  repeated,
+  repeatedNumber,
   withInputFlags,
   withJsonFlag,
   withOutputFileFlags,
-  repeated,
-  repeatedNumber,
 } from '../flags/flags.js';
 import type { Runner } from '../program.js';
 import type { ReceiveFlags } from './receive.js';

@@ -10,16 +10,16 @@ import { announcedTracks, flowsOf, recordedTracks } from '../../packaging/inputs
 import { sessionsIn } from '../../packaging/inputs/rtp/recording.js';
 import { receivedTrack } from '../../packaging/inputs/rtp/tracks.js';
 import { loneTrack, type LoneTrack } from '../../packaging/read-track.js';
-import { EXIT, usageError } from '../exit-status.js';
-import type { InputFlags } from '../flags/flags.js';
 import { printProblems } from '../display/messages.js';
+import { printJson } from '../display/terminal.js';
+import { EXIT, usageError } from '../exit-status.js';
 import { namedFile } from '../files/named-file.js';
-import { oneInput } from '../flags/one-input.js';
 import { outputFile, type OutputFileFlags } from '../files/output-file.js';
+import type { InputFlags } from '../flags/flags.js';
+import { oneInput } from '../flags/one-input.js';
 import { checkedFlags, endpointFlag } from './flags.js';
 import { interruptible } from './interrupt.js';
 import { record, type Recording } from './record.js';
-import { printJson } from '../display/terminal.js';
 
 /** In the output's name, it stands for each track's number. */
 const EACH_TRACK = '{track}';

@@ -3,9 +3,9 @@ import { MOST_HELD_BYTES, Receiver, type Reception } from '../../containers/rtp/
 import { endpointName, type Session } from '../../containers/rtp/session.js';
 import type { Warning } from '../../model/diagnostics.js';
 import { count } from '../../model/wording.js';
+import { printable, say } from '../display/terminal.js';
 import { listen, type Ending, type Listening } from './listen.js';
 import { bindSession, type BoundSession } from './sockets.js';
-import { printable, say } from '../display/terminal.js';
 
 const ENDINGS: Record<Ending, string> = {
   bye: 'the sender said BYE',

@@ -1,30 +1,30 @@
 import { randomBytes, randomInt } from 'node:crypto';
-import * as z from 'zod';
 import type { Sources } from '../../bytes/source.js';
 import { SEQUENCE_WRAP, TIMESTAMP_WRAP } from '../../containers/rtp/packet.js';
+import { writeSdp } from '../../containers/rtp/sdp/write-sdp.js';
 import { describeSender, Sender, type Identity } from '../../containers/rtp/send/sender.js';
 import { endpointName } from '../../containers/rtp/session.js';
-import { writeSdp } from '../../containers/rtp/sdp/write-sdp.js';
 import { Diagnostics } from '../../model/diagnostics.js';
 import { formatClock, later, toSeconds } from '../../model/time.js';
+import { count } from '../../model/wording.js';
 import { encodeTrack, warnOfLosses } from '../../packaging/codecs.js';
 import { jobSchema } from '../../packaging/job.js';
 import { rtpSettings } from '../../packaging/outputs/rtp-options.js';
 import { packSessions, type TrackToSend } from '../../packaging/outputs/rtp/pack-sessions.js';
 import { readTrack, type LoneTrack } from '../../packaging/read-track.js';
 import { textStreamOptions } from '../../packaging/stream-options.js';
-import { count } from '../../model/wording.js';
+import { printProblems } from '../display/messages.js';
+import { progressBar } from '../display/progress-bar.js';
+import { printable, printJson, say } from '../display/terminal.js';
 import { EXIT, usageError } from '../exit-status.js';
+import { namedFile } from '../files/named-file.js';
 import type { InputFlags, JsonFlag } from '../flags/flags.js';
 import { inputsFrom } from '../flags/job-from-flags.js';
-import { namedFile } from '../files/named-file.js';
 import { parseFlags } from '../flags/parse-flags.js';
-import { progressBar } from '../display/progress-bar.js';
-import { printProblems } from '../display/messages.js';
 import { checkedFlags, endpointFlag } from './flags.js';
 import { interruptible } from './interrupt.js';
 import { resolved, transmit } from './transmit.js';
-import { printable, printJson, say } from '../display/terminal.js';
+import * as z from 'zod';
 
 const sendSettings = rtpSettings.extend({
   speed: z.number().min(0.001).max(1e6).default(1),

@@ -1,6 +1,6 @@
+import type { Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
-import type { Socket } from 'node:dgram';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Pacing } from '../../containers/rtp/send/schedule.js';
 import { turnsOf, type Datagram, type Sender, type Turn } from '../../containers/rtp/send/sender.js';

@@ -4,9 +4,9 @@ import type { ByteSource } from '../../bytes/source.js';
 import { ByteWriter } from '../../bytes/writer.js';
 import { CuepackError } from '../../model/diagnostics.js';
 import { LIMITS } from '../../model/limits.js';
-import { MAX_U32, TRACK_ID } from './write/movie-boxes.js';
 import { topLevelBoxes } from './read/top-level.js';
 import { SourceWindow } from './read/window.js';
+import { MAX_U32, TRACK_ID } from './write/movie-boxes.js';
 
 export interface Subsegment {
   readonly size: number;

@@ -1,7 +1,7 @@
 import { earlier, formatClock, fromTicks, toTicks, ZERO, type Flicks } from '../../model/time.js';
-import type { Pes } from '../ts/read/demux.js';
 import { pidName } from '../ts/packet.js';
-import { programmeTime } from '../ts/read/programme.js';
+import type { Pes } from '../ts/read/demux.js';
+import { programmeTime } from '../ts/timing/programme-time.js';
 import { adtsSplitter, type AdtsFrame } from './adts.js';
 import { aacSampleEntry, channelsOf, type AacConfiguration } from './sample-entries.js';
 import { silentFrame } from './silence.js';

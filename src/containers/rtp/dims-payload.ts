@@ -9,8 +9,8 @@ import {
 import { CuepackError } from '../../model/diagnostics.js';
 import type { Sample } from '../../model/sample.js';
 import type { Flicks } from '../../model/time.js';
-import type { Bundle, Payload } from './send/bundle.js';
 import type { TimedPayload } from './receive/programme-time.js';
+import type { Bundle, Payload } from './send/bundle.js';
 
 const PacketType = { Whole: 0, First: 1, Middle: 2, Last: 3 } as const;
 const RANDOM_ACCESS = 0x40;

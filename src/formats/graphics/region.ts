@@ -15,7 +15,7 @@ export const LARGEST_SIDE = 0x7fff;
 export const sizeOf = ({ top, left, bottom, right }: TextBox): Size => ({ width: right - left, height: bottom - top });
 
 /** A track does not say how large the video is, so that is taken to end where the region does. */
-export const videoSize = ({ x, y, width, height }: TrackGeometry): Size => ({
+const videoSize = ({ x, y, width, height }: TrackGeometry): Size => ({
   width: Math.max(x, 0) + width,
   height: Math.max(y, 0) + height,
 });

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import type { StagedFile } from '../../bytes/sink.js';
 import { ByteWriter } from '../../bytes/writer.js';
+import { writeCaptureHeader, writeCaptureRecord } from '../../containers/rtp/capture/write-capture.js';
+import { writeSdp } from '../../containers/rtp/sdp/write-sdp.js';
 import type { PackedSession } from '../../containers/rtp/send/schedule.js';
 import { describeSender, Sender, turnsOf, type Identity } from '../../containers/rtp/send/sender.js';
 import { parseEndpoint } from '../../containers/rtp/session.js';
-import { writeCaptureHeader, writeCaptureRecord } from '../../containers/rtp/capture/write-capture.js';
-import { writeSdp } from '../../containers/rtp/sdp/write-sdp.js';
 import { toTicks } from '../../model/time.js';
 import { planEnd } from '../plan.js';
 import type { OpenOutput, OutputWork } from './output.js';

@@ -1,9 +1,9 @@
-import { withText } from '../../containers/ts/write/announce.js';
 import { insertText, requireInsertable } from '../../containers/ts/insert/insert.js';
-import type { Delivered, Multiplex } from '../../containers/ts/write/multiplex.js';
 import { PACKET_BYTES } from '../../containers/ts/packet.js';
-import { standAlone } from '../../containers/ts/write/stand-alone.js';
 import type { ProgramMap } from '../../containers/ts/tables.js';
+import { withText } from '../../containers/ts/write/announce.js';
+import type { Delivered, Multiplex } from '../../containers/ts/write/multiplex.js';
+import { standAlone } from '../../containers/ts/write/stand-alone.js';
 import { blaming } from '../../model/diagnostics.js';
 import { toSeconds, type Flicks } from '../../model/time.js';
 import type { SegmentPlan } from '../../model/timeline.js';
@@ -11,9 +11,11 @@ import { planEnd } from '../plan.js';
 import type { OpenOutput, OutputSetting, OutputWork, WrittenOutput } from './output.js';
 import type { TsOptions } from './ts-options.js';
 import { carrierOf } from './ts/carrier.js';
-import { teletextFeed, textStreamFeed, type Feed } from './ts/feeds.js';
+import type { Feed } from './ts/feeds.js';
 import { choosePages, choosePids, emptyProgramme } from './ts/numbering.js';
 import { stagePieces } from './ts/pieces.js';
+import { teletextFeed } from './ts/teletext-feed.js';
+import { textStreamFeed } from './ts/text-stream-feed.js';
 
 /** An MPEG-2 transport stream: the media with the text in it, if the media is one, else the text alone. */
 export const openOutput: OpenOutput<TsOptions> = (options, setting) => {

@@ -91,6 +91,7 @@ class Repair {
     const savings = [
       ({ drafts }: Candidate) => dropRedundancy(drafts, this.trouble(best).spans),
       ({ drafts }: Candidate) => dropStyling(drafts, this.trouble(best).styled),
+      // What the first pass saves is an estimate, so a second may find more to drop.
       ({ drafts }: Candidate) => dropStyling(drafts, this.trouble(best).styled),
     ];
     for (const save of savings) {

@@ -1,5 +1,5 @@
 // Gives each screen the first time at which the decoder can have it, and keeps its duration.
-import { lastAtMost } from '../../containers/ts/timing/arrival-curve.js';
+import { lastAtMost } from '../../model/search.js';
 import { flicks, fromMillis, MILLISECOND, type Flicks, type Interval } from '../../model/time.js';
 import { BYTE_TIME, SAMPLE_BUFFER_BYTES } from '../../text-stream/delivery.js';
 import { HEADER_BYTES, TtuType } from '../../text-stream/ttu.js';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { memorySource, type ByteSource } from '../../../src/bytes/source.js';
 import { readPes } from '../../../src/containers/ts/read/demux.js';
 import { firstTimestamp } from '../../../src/containers/ts/read/first-timestamp.js';
 import { readRuns, type SyncFault } from '../../../src/containers/ts/read/framing.js';
-import { probeProgramme, programmeTime, type TsProgramme } from '../../../src/containers/ts/read/programme.js';
+import { probeProgramme, type TsProgramme } from '../../../src/containers/ts/read/programme.js';
+import { programmeTime } from '../../../src/containers/ts/timing/programme-time.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { flicks, toSeconds } from '../../../src/model/time.js';
 import { corpusFiles, describeNeeding } from '../../support/needs.js';
@@ -13,6 +13,7 @@ import { ffprobePackets, programme } from '../../support/programmes.js';
 import { hex, warningCodes } from '../../support/tracks.js';
 import { Builder, built, pes, pmt, tablesWith, VIDEO_PID } from '../../support/ts-builder.js';
 import { onPid, packetsOf } from '../../support/ts-parser.js';
+import fc from 'fast-check';
 
 const probe = (data: Uint8Array): Promise<TsProgramme> =>
   probeProgramme(memorySource('media.ts', data), {}, new Diagnostics());

@@ -1,7 +1,7 @@
 import type { ByteReader } from '../../../bytes/reader.js';
+import { SampleFlags, Tfhd, Trun } from '../fragment-flags.js';
 import { bodyOf, Children, fullBodyOf, type HeldBox } from './children.js';
 import { invalid } from './damage.js';
-import { SampleFlags, Tfhd, Trun } from '../fragment-flags.js';
 import type { SampleDefaults } from './movie.js';
 import { parseSubSamples, type SampleRecord } from './sample-run.js';
 

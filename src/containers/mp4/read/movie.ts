@@ -4,9 +4,9 @@ import { ByteWriter } from '../../../bytes/writer.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { SampleFormat, TrackGeometry } from '../../../model/sample.js';
 import type { Role } from '../../../model/track.js';
+import { roleOfKinds, type Kind } from '../kind.js';
 import { bodyOf, Children, eachChild, fullBodyOf, type HeldBox } from './children.js';
 import { invalid, reportDamage } from './damage.js';
-import { roleOfKinds, type Kind } from '../kind.js';
 
 /** An entry of `elst` (ISO/IEC 14496-12, 8.6.6). */
 export interface Edit {

@@ -2,8 +2,8 @@ import { writeBox, writeFullBox } from '../../../bytes/box.js';
 import { ByteWriter } from '../../../bytes/writer.js';
 import { CuepackError } from '../../../model/diagnostics.js';
 import type { EncodedTrack } from '../../../model/sample.js';
-import { writeBrands, writeMovie, type TrackLabels } from './movie-boxes.js';
 import { MOST_MIB } from '../read/stored-track.js';
+import { writeBrands, writeMovie, type TrackLabels } from './movie-boxes.js';
 import { dataSize, runsOf, timeSamples, writeSubSamples, type TimedSample } from './timed-samples.js';
 
 const BRANDS = {

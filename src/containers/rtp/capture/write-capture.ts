@@ -1,9 +1,9 @@
 // A pcap file of Ethernet frames with microsecond times, in big-endian order.
 import { asBuffer } from '../../../bytes/reader.js';
 import { ByteWriter } from '../../../bytes/writer.js';
-import { EtherType, LinkType, UDP } from './frames.js';
 import type { Datagram } from '../send/sender.js';
 import { isMulticast } from '../session.js';
+import { EtherType, LinkType, UDP } from './frames.js';
 
 const SNAPSHOT_BYTES = 262_144;
 const [ETHERNET_BYTES, IP_BYTES, UDP_BYTES] = [14, 20, 8];

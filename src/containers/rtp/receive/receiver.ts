@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { joinPieces } from './join-pieces.js';
 import { readRtpPacket, TIMESTAMP_WRAP, unwrapped, type RtpPacket } from '../packet.js';
 import { looksLikeRtcp, readRtcp } from '../rtcp.js';
-import { SequenceCounter } from './sequence.js';
 import type { Session } from '../session.js';
+import { joinPieces } from './join-pieces.js';
+import { SequenceCounter } from './sequence.js';
 import { soundPayloads, type SoundPayload } from './sound-payload.js';
 
 export const MOST_HELD_BYTES = 256 * 1024 * 1024;

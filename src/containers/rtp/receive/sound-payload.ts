@@ -1,7 +1,7 @@
 import { readTtus, TtuType, type Ttu } from '../../../text-stream/ttu.js';
-import { readAccessUnits } from './access-units.js';
 import { isSoundDimsPayload } from '../dims-payload.js';
 import type { Carriage } from '../session.js';
+import { readAccessUnits } from './access-units.js';
 
 export interface SoundPayload {
   /** The units that can be used, which may be none. */

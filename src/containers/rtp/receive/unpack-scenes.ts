@@ -4,10 +4,10 @@ import type { Sample } from '../../../model/sample.js';
 import { add, earlier, formatClock, OPEN_END, type Interval } from '../../../model/time.js';
 import { LAST_DURATION } from '../../../text-stream/receive.js';
 import { COUNTER_WRAP, joinScenes, type ReceivedScene } from '../dims-payload.js';
-import { holeCounter, type UnpackedFlow } from './losses.js';
-import type { TimedPayload } from './programme-time.js';
 import type { Parameters } from '../sdp/sdp-parameters.js';
 import type { Session } from '../session.js';
+import { holeCounter, type UnpackedFlow } from './losses.js';
+import type { TimedPayload } from './programme-time.js';
 
 /** The format parameters of `video/richmedia+xml` (3GPP TS 26.142, 11.1), and GPAC's for compression. */
 export const dimsParameters = ({ profile, level, textEncoding, contentCoding }: DimsConfiguration): Parameters =>

@@ -4,11 +4,11 @@ import type { LeadingText } from '../../../text-stream/assembler.js';
 import type { TextConfig } from '../../../text-stream/config.js';
 import { readTextStream, type ReadStreamOptions } from '../../../text-stream/receive.js';
 import { LONGEST_DURATION, readTtus, ttuSize, TtuType, type Ttu } from '../../../text-stream/ttu.js';
-import { holeCounter, type UnpackedFlow } from './losses.js';
 import { RTP_HEADER_BYTES } from '../packet.js';
+import { firstFragmentOf, type Flow, type Session } from '../session.js';
+import { holeCounter, type UnpackedFlow } from './losses.js';
 import type { TimedPayload } from './programme-time.js';
 import type { HeldPayload } from './receiver.js';
-import { firstFragmentOf, type Flow, type Session } from '../session.js';
 
 /** Every IPv4 host takes datagrams of 576 bytes, so no sender has cause to leave less room than this. */
 const LEAST_ROOM = 576 - 28 - RTP_HEADER_BYTES;

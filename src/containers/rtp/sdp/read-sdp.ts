@@ -3,8 +3,8 @@ import { CuepackError } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
 import { fromSeconds } from '../../../model/time.js';
 import { ROLES } from '../../../model/track.js';
-import { readCarriage, readParameters, sdpInvalid } from './sdp-parameters.js';
 import { CONTENT_IDS, PAYLOAD_FORMATS, type Flow, type Session } from '../session.js';
+import { readCarriage, readParameters, sdpInvalid } from './sdp-parameters.js';
 
 /** Enough for 200 tracks with all the descriptions that an SDP can list. */
 export const LARGEST_SDP_BYTES = 8 * 1024 * 1024;

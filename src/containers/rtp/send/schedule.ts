@@ -1,6 +1,6 @@
 import { add, flicks, fromSeconds, later, MILLISECOND, subtract, ZERO, type Flicks } from '../../../model/time.js';
-import type { Bundle, Payload } from './bundle.js';
 import type { Session } from '../session.js';
+import type { Bundle, Payload } from './bundle.js';
 
 /** Between copies, so that one burst of loss does not take them all; and between the last copy and its sample. */
 const SPACING = fromSeconds(0.1);

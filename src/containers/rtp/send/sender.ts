@@ -1,9 +1,9 @@
 import { toTicks, type Flicks } from '../../../model/time.js';
-import type { Payload } from './bundle.js';
 import { SEQUENCE_WRAP, TIMESTAMP_WRAP, wrapped, writeRtpPacket } from '../packet.js';
 import { writeRtcp } from '../rtcp.js';
-import { departures, merged, type Departure, type PackedSession, type Pacing } from './schedule.js';
 import type { Endpoint } from '../session.js';
+import type { Payload } from './bundle.js';
+import { departures, merged, type Departure, type Pacing, type PackedSession } from './schedule.js';
 
 /** What RFC 3550 has a sender choose at random. The SSRC is also the timestamp of programme time 0. */
 export interface Identity {

@@ -1,15 +1,16 @@
 import type { ByteSource } from '../../../bytes/source.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
+import { lastAtMost } from '../../../model/search.js';
 import { MILLISECOND, type Flicks } from '../../../model/time.js';
-import { lastAtMost } from '../timing/arrival-curve.js';
-import type { Arrivals, TextPacket } from '../write/carriage.js';
-import { readRuns, type Run } from '../read/framing.js';
-import type { Chunk, Multiplex } from '../write/multiplex.js';
-import { packetsOfSection } from '../write/packet-writer.js';
-import { placeByAdding, placeInNulls, type Cut, type Placed, type Room } from './placement.js';
+import { readRuns } from '../read/framing.js';
 import { isPadded, type TsProgramme } from '../read/programme.js';
-import { Splicer, type Splice } from './splicer.js';
 import { writePmt, type ProgramMap } from '../tables.js';
+import type { Arrivals, TextPacket } from '../write/carriage.js';
+import type { Multiplex } from '../write/multiplex.js';
+import { packetsOfSection } from '../write/packet-writer.js';
+import { Joiner } from './joiner.js';
+import { placeByAdding, placeInNulls, type Cut, type Placed, type Room } from './placement.js';
+import { Splicer } from './splicer.js';
 
 export interface Insertion {
   readonly source: ByteSource;
@@ -121,39 +122,4 @@ function cutsAt(starts: readonly Flicks[], programme: TsProgramme, diagnostics: 
     taken = Math.max(taken, index);
   }
   return cuts;
-}
-
-/** Puts runs and their splices together. A run with none is handed on without a copy. */
-class Joiner {
-  private buffer = Buffer.alloc(0);
-  private piece = 0;
-
-  /** Where `everyRun` is joined, the source is never more than a chunk ahead, so its bytes last. */
-  constructor(
-    private readonly size: number,
-    private readonly everyRun: boolean,
-  ) {}
-
-  *join({ data, offset, stride }: Run, splices: readonly Splice[]): Generator<Chunk> {
-    const progress = (offset + data.length) / this.size;
-    if (splices.length === 0) {
-      yield { piece: this.piece, data, progress, lasting: this.everyRun };
-      return;
-    }
-    const needed = data.length + splices.length * stride;
-    if (this.buffer.length < needed) this.buffer = Buffer.allocUnsafeSlow(needed + (needed >> 2));
-    const { buffer } = this;
-    let [read, written] = [0, 0];
-    for (const { at, packet } of splices) {
-      written += data.copy(buffer, written, read, at);
-      read = at;
-      if (packet !== 'cut') written += packet.copy(buffer, written);
-      else {
-        yield { piece: this.piece++, data: buffer.subarray(0, written), progress };
-        written = 0;
-      }
-    }
-    written += data.copy(buffer, written, read);
-    yield { piece: this.piece, data: buffer.subarray(0, written), progress };
-  }
 }

@@ -1,12 +1,13 @@
 /** Chooses the slot of a programme in which each packet of text goes. */
 import { CuepackError } from '../../../model/diagnostics.js';
+import { lastAtMost } from '../../../model/search.js';
 import { flicks, formatClock, SECOND } from '../../../model/time.js';
-import { lastAtMost, type ArrivalCurve } from '../timing/arrival-curve.js';
-import type { Message, TextPacket } from '../write/carriage.js';
-import type { PacketWriter } from '../write/packet-writer.js';
 import { PACKET_BYTES } from '../packet.js';
 import type { SlotSet } from '../read/slot-set.js';
 import { TELETEXT_EARLY, TELETEXT_LATE, TELETEXT_REACH } from '../teletext-window.js';
+import type { ArrivalCurve } from '../timing/arrival-curve.js';
+import type { Message, TextPacket } from '../write/carriage.js';
+import type { PacketWriter } from '../write/packet-writer.js';
 
 /** Where a piece of the output starts. */
 export interface Cut {

@@ -1,6 +1,6 @@
 import { counterOf, hasPcr, isDamaged } from '../packet.js';
-import { PacketWriter } from '../write/packet-writer.js';
 import { SectionAssembler } from '../sections.js';
+import { PacketWriter } from '../write/packet-writer.js';
 
 /** The length, flags and PCR of an adaptation field. */
 const PCR_FIELD_BYTES = 8;

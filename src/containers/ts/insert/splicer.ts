@@ -1,14 +1,15 @@
-import { writeTextPacket, type Arrivals, type TextPacket } from '../write/carriage.js';
-import type { Run } from '../read/framing.js';
 import { hasPayload, NULL_PID, PACKET_BYTES, PAT_PID, pidOf } from '../packet.js';
+import type { Run } from '../read/framing.js';
+import type { TsProgramme } from '../read/programme.js';
+import { TableFollower } from '../read/table-follower.js';
+import { readSection } from '../sections.js';
+import { PMT_TABLE, readPmt, writePmt, type ProgramMap } from '../tables.js';
+import { ptsAt } from '../timing/programme-time.js';
+import { writeTextPacket, type Arrivals, type TextPacket } from '../write/carriage.js';
 import { PacketWriter } from '../write/packet-writer.js';
 import { parityOf } from './parity.js';
 import type { Cut, Placed } from './placement.js';
 import { PmtRewriter } from './pmt-rewriter.js';
-import { ptsAt, type TsProgramme } from '../read/programme.js';
-import { readSection } from '../sections.js';
-import { TableFollower } from '../read/table-follower.js';
-import { PMT_TABLE, readPmt, writePmt, type ProgramMap } from '../tables.js';
 
 export interface SplicePlan {
   readonly programme: TsProgramme;

@@ -1,8 +1,9 @@
 import { flicks, type Flicks } from '../../../model/time.js';
 import { TS_CLOCK } from '../clock.js';
-import type { Pes } from './pes-assembler.js';
-import { programmeTime, type TsProgramme } from './programme.js';
 import { readSlHeader, type SlConfig, type SlPacket } from '../sync-layer.js';
+import { programmeTime } from '../timing/programme-time.js';
+import type { Pes } from './pes-assembler.js';
+import type { TsProgramme } from './programme.js';
 
 /** An access unit as it came out of a transport stream. */
 export interface CarriedUnit {

@@ -1,10 +1,10 @@
 import type { ByteSource } from '../../../bytes/source.js';
 import { unwrapClock, wrapClock } from '../clock.js';
-import { listProgrammes } from './demux.js';
-import { eachPacket, readRuns } from './framing.js';
 import { isDamaged, isScrambled, PACKET_BYTES, payloadStart, pidOf, startsUnit } from '../packet.js';
 import { readPesHeader } from '../pes.js';
 import { leadingStreams } from '../stream-types.js';
+import { eachPacket, readRuns } from './framing.js';
+import { listProgrammes } from './list-programmes.js';
 
 /**
  * The PTS of the first frame that the first programme shows; undefined if it has no timestamps. It reads only until

@@ -1,6 +1,6 @@
 import { asBuffer } from '../../../bytes/reader.js';
 import type { ByteSource } from '../../../bytes/source.js';
-import { CuepackError } from '../../../model/diagnostics.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { PACKET_BYTES, SYNC_BYTE } from '../packet.js';
 
 /** How packets lie in a file: bare, behind a 4-byte arrival stamp (M2TS), or before 16 bytes of parity. */
@@ -157,3 +157,8 @@ export type PacketVisitor = (data: Buffer, at: number, offset: number) => void;
 export function eachPacket({ data, offset, stride, lead, synced }: Run, visit: PacketVisitor): void {
   if (synced) for (let at = lead; at < data.length; at += stride) visit(data, at, offset + at);
 }
+
+export const warnOfSync =
+  (diagnostics: Diagnostics) =>
+  ({ code, message, offset }: SyncFault): void =>
+    diagnostics.once(code, message, { offset });

@@ -1,7 +1,5 @@
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import { clockDifference, TS_CLOCK } from '../clock.js';
-import type { Framing, Run } from './framing.js';
-import { KeyFrameSniffer } from './key-frames.js';
 import {
   hasAdaptation,
   hasPcr,
@@ -18,11 +16,13 @@ import {
   startsUnit,
 } from '../packet.js';
 import { isVideoStreamId, readPesHeader } from '../pes.js';
-import { SlotSet } from './slot-set.js';
 import { leadingStreams, natureOf } from '../stream-types.js';
-import { TableFollower } from './table-follower.js';
 import type { ElementaryStream, ProgramMap } from '../tables.js';
 import { TimeBases, type Frame, type Timeline } from '../timing/time-bases.js';
+import type { Framing, Run } from './framing.js';
+import { KeyFrameSniffer } from './key-frames.js';
+import { SlotSet } from './slot-set.js';
+import { TableFollower } from './table-follower.js';
 
 /** Audio can be entered at any PES packet; this spacing bounds the list. */
 const AUDIO_ENTRY_TICKS = TS_CLOCK / 4;

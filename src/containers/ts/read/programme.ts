@@ -1,15 +1,14 @@
 import type { ByteSource } from '../../../bytes/source.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
-import { countLeading } from '../../../model/search.js';
 import { flicks, ZERO, type Flicks } from '../../../model/time.js';
+import type { ElementaryStream, ProgramMap } from '../tables.js';
 import type { ArrivalCurve } from '../timing/arrival-curve.js';
-import { clockDifference, FLICKS_PER_TICK, wrapClock } from '../clock.js';
-import { chooseProgramme, listProgrammes, warnOfSync } from './demux.js';
-import { readFraming, readRuns, type Framing } from './framing.js';
+import { ptsAt } from '../timing/programme-time.js';
+import type { Anchor } from '../timing/time-bases.js';
+import { readFraming, readRuns, warnOfSync, type Framing } from './framing.js';
+import { chooseProgramme, listProgrammes } from './list-programmes.js';
 import { ProgrammeScan, type MapVersion } from './programme-scan.js';
 import type { SlotSet } from './slot-set.js';
-import type { ElementaryStream, ProgramMap } from '../tables.js';
-import type { Anchor } from '../timing/time-bases.js';
 
 /** One programme of a transport stream. Time 0 is its first video frame shown; without video, its first audio or text. */
 export interface TsProgramme {
@@ -130,22 +129,3 @@ export function firstChance(
 /** Whether null packets keep up the stream's rate. Those after the last PCR only fill the file, as in M2TS. */
 export const isPadded = ({ nulls, arrivals }: Pick<TsProgramme, 'nulls' | 'arrivals'>): boolean =>
   nulls.from(arrivals.slots[0] ?? 0) < (arrivals.slots.at(-1) ?? 0);
-
-type Anchored = Pick<TsProgramme, 'anchors'>;
-
-function anchorAt({ anchors }: Anchored, offset: number): Anchor {
-  const passed = countLeading(anchors.length, (index) => (anchors[index]?.offset ?? 0) <= offset);
-  return anchors[Math.max(passed - 1, 0)] ?? { offset: 0, pts: 0, ticks: 0 };
-}
-
-/** The programme time of a PTS or PCR, wrapped or not, that was read in the packet at `offset`. */
-export function programmeTime(programme: Anchored, pts: number, offset: number): Flicks {
-  const anchor = anchorAt(programme, offset);
-  return flicks((anchor.ticks + clockDifference(pts, anchor.pts)) * FLICKS_PER_TICK);
-}
-
-/** The 33-bit PTS that stands for `time` in a packet at `offset`. */
-export function ptsAt(programme: Anchored, time: Flicks, offset: number): number {
-  const anchor = anchorAt(programme, offset);
-  return wrapClock(anchor.pts + Math.round(time / FLICKS_PER_TICK) - anchor.ticks);
-}

@@ -1,7 +1,8 @@
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import { flicks, type Flicks } from '../../../model/time.js';
-import { ArrivalCurve, PcrLog } from './arrival-curve.js';
 import { clockDifference, FLICKS_PER_TICK, TS_CLOCK, unwrapClock, wrapClock } from '../clock.js';
+import { ArrivalCurve } from './arrival-curve.js';
+import { PcrLog } from './pcr-log.js';
 import { StrayFilter, type Stamps } from './stray-stamps.js';
 
 /** From `offset` in the file on, the clock value `pts` stands for `ticks` of programme time. */

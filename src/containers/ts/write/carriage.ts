@@ -1,8 +1,8 @@
 import type { Flicks } from '../../../model/time.js';
 import { PAYLOAD_BYTES } from '../packet.js';
-import type { PacketWriter } from './packet-writer.js';
 import { StreamId, writePesHeader } from '../pes.js';
 import { writeSlHeader } from '../sync-layer.js';
+import type { PacketWriter } from './packet-writer.js';
 
 export type Carriage = 'sl' | 'direct' | 'teletext';
 

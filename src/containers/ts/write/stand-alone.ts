@@ -1,11 +1,11 @@
 import { clamp } from '../../../model/clamp.js';
 import type { Flicks } from '../../../model/time.js';
-import { writeTextPacket, type TextPacket } from './carriage.js';
 import { FLICKS_PER_TICK, TS_CLOCK } from '../clock.js';
-import type { Chunk, Multiplex } from './multiplex.js';
 import { PACKET_BYTES, PAT_PID } from '../packet.js';
-import { PacketWriter } from './packet-writer.js';
 import { writePat, writePmt, type ProgramMap } from '../tables.js';
+import { writeTextPacket, type TextPacket } from './carriage.js';
+import type { Chunk, Multiplex } from './multiplex.js';
+import { PacketWriter } from './packet-writer.js';
 
 export interface StandAlone {
   /** With the text in it. */

@@ -2,9 +2,9 @@
 import { flicks, fromMillis, fromTicks, toTicks } from '../../../model/time.js';
 import { BYTE_TIME, deliverySchedule } from '../../../text-stream/delivery.js';
 import { accessUnitBytes, type TextStream } from '../../../text-stream/stream.js';
+import { TELETEXT_LEAD, TELETEXT_LONGEST_LEAD } from '../teletext-window.js';
 import { packetEnds, type Message, type TextPacket } from './carriage.js';
 import { PacketWriter } from './packet-writer.js';
-import { TELETEXT_LEAD, TELETEXT_LONGEST_LEAD } from '../teletext-window.js';
 
 /** Text is sent this much sooner than it must be, so that a later remultiplexer's jitter does not make it late. */
 const SPARE_TIME = fromMillis(400);

@@ -1,6 +1,7 @@
 import { readPes } from '../../../containers/ts/read/demux.js';
-import { probeProgrammes, programmeTime, type TsProgramme } from '../../../containers/ts/read/programme.js';
+import { probeProgrammes, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import type { ElementaryStream } from '../../../containers/ts/tables.js';
+import { programmeTime } from '../../../containers/ts/timing/programme-time.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { Flicks } from '../../../model/time.js';
 import { acrossStreams, type TextChoice } from './choices.js';

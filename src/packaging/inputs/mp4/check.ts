@@ -1,5 +1,5 @@
 import { checkTextTrack, type CheckedRun } from '../../../checks/mp4/check-track.js';
-import { findingOfWarning } from '../../../checks/reading-faults.js';
+import { findingsAmong } from '../../../checks/reading-faults.js';
 import { reportDamage } from '../../../containers/mp4/read/damage.js';
 import {
   openMp4,
@@ -51,11 +51,7 @@ export async function checkMp4(context: ReadContext): Promise<ContainerCheck> {
   for (const channel of await captionChoices(file, { ...context, diagnostics: reading })) {
     tracks.push({ id: channel.select, subtitles: await channel.read() });
   }
-  for (const warning of reading.warnings) {
-    const finding = findingOfWarning(warning);
-    if (finding) findings.push([finding]);
-    else diagnostics.warn(warning.code, warning.message, warning);
-  }
+  findings.push(findingsAmong(reading.warnings, diagnostics));
   return { findings: findings.flat().map((finding) => ({ ...finding, input: source.name })), tracks };
 }
 

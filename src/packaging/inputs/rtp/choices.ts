@@ -1,6 +1,6 @@
 import type { Reception } from '../../../containers/rtp/receive/receiver.js';
-import type { Flow, Session } from '../../../containers/rtp/session.js';
 import { unitsIn } from '../../../containers/rtp/receive/unpack-units.js';
+import type { Flow, Session } from '../../../containers/rtp/session.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { choose, type Choice } from '../../../formats/selection.js';
 

@@ -1,13 +1,13 @@
 import { placeInTime, type TimedPayload } from '../../../containers/rtp/receive/programme-time.js';
 import type { Reception } from '../../../containers/rtp/receive/receiver.js';
-import { endpointName, type Carriage } from '../../../containers/rtp/session.js';
 import { unitsIn } from '../../../containers/rtp/receive/unpack-units.js';
+import { endpointName, type Carriage } from '../../../containers/rtp/session.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds } from '../../../model/time.js';
 import { ttuSize, type Ttu } from '../../../text-stream/ttu.js';
-import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
+import { summarise } from '../cue-summary.js';
 import { selectedTracks, type FlowChoice } from './choices.js';
 import { readRecording } from './recording.js';
 import { receivedTrack } from './tracks.js';

@@ -7,10 +7,10 @@ import {
 } from '../../../containers/rtp/receive/losses.js';
 import { placeInTime, type TimedPayload } from '../../../containers/rtp/receive/programme-time.js';
 import type { Reception } from '../../../containers/rtp/receive/receiver.js';
-import { endpointName, type Flow, type Session } from '../../../containers/rtp/session.js';
-import { asTigrSamples, soundTigrEntry } from '../../../containers/rtp/tigr-payload.js';
 import { unpackScenes } from '../../../containers/rtp/receive/unpack-scenes.js';
 import { unpackUnits } from '../../../containers/rtp/receive/unpack-units.js';
+import { endpointName, type Flow, type Session } from '../../../containers/rtp/session.js';
+import { asTigrSamples, soundTigrEntry } from '../../../containers/rtp/tigr-payload.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';
 import type { Interval } from '../../../model/time.js';
 import type { Subtitles } from '../../../model/track.js';

@@ -1,4 +1,4 @@
-import { findingOfWarning } from '../../../checks/reading-faults.js';
+import { findingsAmong } from '../../../checks/reading-faults.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { CuepackError, Diagnostics } from '../../../model/diagnostics.js';
 import type { Finding } from '../../../model/finding.js';
@@ -63,11 +63,7 @@ export class Survey {
   }
 
   finish(): ContainerCheck {
-    for (const warning of this.reading.diagnostics.warnings) {
-      const finding = findingOfWarning(warning);
-      if (finding) this.add([finding]);
-      else this.context.diagnostics.warn(warning.code, warning.message, warning);
-    }
+    this.add(findingsAmong(this.reading.diagnostics.warnings, this.context.diagnostics));
     return { findings: this.findings.flat(), tracks: this.tracks };
   }
 }

@@ -1,12 +1,12 @@
 import { runHtdOnArrivals } from '../../../checks/htd/arrivals.js';
 import { streamFindings } from '../../../checks/htd/stream-faults.js';
-import { findingOfWarning } from '../../../checks/reading-faults.js';
+import { findingsAmong } from '../../../checks/reading-faults.js';
 import { checkWithinProgramme } from '../../../checks/ts/after-programme.js';
 import { TsFindings } from '../../../checks/ts/findings.js';
 import { checkTeletextTiming } from '../../../checks/ts/teletext-timing.js';
 import { checkTransport } from '../../../checks/ts/transport.js';
-import { readPes } from '../../../containers/ts/read/demux.js';
 import { pidName } from '../../../containers/ts/packet.js';
+import { readPes } from '../../../containers/ts/read/demux.js';
 import type { TsProgramme } from '../../../containers/ts/read/programme.js';
 import { natureOf } from '../../../containers/ts/stream-types.js';
 import { configOf } from '../../../containers/ts/text-signalling.js';
@@ -58,11 +58,7 @@ export async function checkTs(context: ReadContext): Promise<ContainerCheck> {
     textFindings.push(streamFindings(config, track.units, track.select));
     const decoding = new Diagnostics(source.name);
     checked.push(judged(track, config, decoding));
-    for (const warning of decoding.warnings) {
-      const finding = findingOfWarning(warning);
-      if (finding) textFindings.push([{ ...finding, track: track.select }]);
-      else diagnostics.warn(warning.code, warning.message, warning);
-    }
+    textFindings.push(findingsAmong(decoding.warnings, diagnostics).map((each) => ({ ...each, track: track.select })));
   }
   return { findings: [findings.all, ...textFindings].flat(), tracks: [...checked, ...otherTracks] };
 }

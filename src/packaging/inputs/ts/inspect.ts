@@ -1,5 +1,5 @@
-import type { CarriedUnit } from '../../../containers/ts/read/access-units.js';
 import { hexCode, NULL_PID, PAT_PID } from '../../../containers/ts/packet.js';
+import type { CarriedUnit } from '../../../containers/ts/read/access-units.js';
 import { isPadded, type TsProgramme } from '../../../containers/ts/read/programme.js';
 import { languageOf, natureOf } from '../../../containers/ts/stream-types.js';
 import type { ProgramMap } from '../../../containers/ts/tables.js';
@@ -10,8 +10,8 @@ import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { toSeconds } from '../../../model/time.js';
 import { StreamReceiver } from '../../../text-stream/receiver.js';
 import { readTtus, TtuType, type FoundTtu } from '../../../text-stream/ttu.js';
-import { summarise } from '../cue-summary.js';
 import type { Description } from '../container.js';
+import { summarise } from '../cue-summary.js';
 import { describeSampleDescription } from '../sample-descriptions.js';
 import { describeDescriptor } from './descriptors.js';
 import { decodeTrack, otherChoices, readTsContents, trackChoice, type TsTextTrack } from './text.js';

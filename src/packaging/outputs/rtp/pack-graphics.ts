@@ -1,7 +1,7 @@
 import { packScenes } from '../../../containers/rtp/dims-payload.js';
+import { dimsParameters } from '../../../containers/rtp/receive/unpack-scenes.js';
 import { CONTENT_IDS, type Flow } from '../../../containers/rtp/session.js';
 import { asTextSamples, describesPictures } from '../../../containers/rtp/tigr-payload.js';
-import { dimsParameters } from '../../../containers/rtp/receive/unpack-scenes.js';
 import { readDimsEntry } from '../../../formats/graphics/dims-entry.js';
 import { readTigrEntry } from '../../../formats/graphics/tigr-entry.js';
 import { blaming } from '../../../model/diagnostics.js';

@@ -2,7 +2,8 @@ import { planInsertion, rehearse, type Insertion } from '../../../containers/ts/
 import { firstChance } from '../../../containers/ts/read/programme.js';
 import { CuepackError } from '../../../model/diagnostics.js';
 import type { Carrier } from '../../repair/carrier.js';
-import { streamDelivery, type FeedSetting } from './feeds.js';
+import type { FeedSetting } from './feeds.js';
+import { streamDelivery } from './text-stream-feed.js';
 
 /** Lets a repair try a track in the programme, without writing anything. `tracks` is how many share the room. */
 export function carrierOf(
