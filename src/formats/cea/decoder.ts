@@ -1,7 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import iconv from 'iconv-lite';
 import streams from 'mux.js/lib/m2ts/caption-stream.js';
 import type { CaptionPacket } from 'mux.js/lib/tools/caption-packet-parser.js';
-import { flicks, type Flicks } from '../../model/time.js';
+import { flicks, formatClock, type Flicks } from '../../model/time.js';
 import type { Subtitles } from '../../model/track.js';
 import type { ReadContext } from '../format.js';
 import type { TextChoice } from '../grid/text-choice.js';
@@ -25,6 +26,8 @@ export class CaptionDecoder {
   private readonly fields = new streams.CaptionStream({ parse708captions: false });
   private readonly packets = new streams.Cea708Stream();
   private sourceLine?: number;
+  /** The last CEA-708 packet, and whether its sequence number followed the one before. Some encoders never count. */
+  private lastPacket?: { readonly data: readonly number[]; readonly counted: boolean };
 
   constructor(private readonly context: Pick<ReadContext, 'diagnostics' | 'encoding'>) {
     this.fields.ccStreams_ = this.channels.map((channel) => ({
@@ -83,8 +86,22 @@ export class CaptionDecoder {
 
   /** mux.js would wait for the start of the next packet, which may be long after. */
   private endPacket(): void {
-    if (this.packets.current708Packet) this.packets.push708Packet();
+    const packet = this.packets.current708Packet;
+    if (packet && this.isNew(packet.data, flicks(packet.ptsVals[0] ?? 0))) this.packets.push708Packet();
     this.packets.current708Packet = null;
+  }
+
+  /** A change of frame rate repeats pictures or drops them, with their packets, which the sequence numbers show. */
+  private isNew(data: readonly number[], time: Flicks): boolean {
+    const last = this.lastPacket;
+    const step = last && (((data[0] ?? 0) >> 6) - ((last.data[0] ?? 0) >> 6)) & 3;
+    if (last?.counted && step !== 1) {
+      if (isDeepStrictEqual(data, last.data)) return false;
+      const message = `CEA-708 packets are out of sequence, first at ${formatClock(time)}; text may be missing`;
+      for (const { log } of this.services.values()) log.note('caption-packet-lost', message);
+    }
+    this.lastPacket = { data, counted: step === 1 };
+    return true;
   }
 
   private serviceBlock(number: number, start: number, size: number): void {

@@ -38,6 +38,8 @@ const EXTENDED: Readonly<Record<number, string>> = {
   0x7c: '└', 0x7d: '─', 0x7e: '┘', 0x7f: '┌', 0xa0: '[CC]',
 };
 
+const ERASED_UNSEEN = 'text is erased or scrolled out of a hidden window before it is shown, so it is left out';
+
 const isCharacter = (code: number): boolean => (code & 0x7f) >= 0x20;
 
 /** How many bytes follow a code, so that those which mean nothing here can be skipped. */
@@ -81,6 +83,8 @@ export class Service708 {
 
   close(end?: Flicks): void {
     this.log.close(end);
+    if ([...this.windows.values()].some((window) => window.hasUnseenText))
+      this.log.note('caption-never-shown', 'the captions end with text that is loaded but never shown; it is left out');
   }
 
   private run(code: number, parameters: readonly number[], time: Flicks): void {
@@ -107,7 +111,7 @@ export class Service708 {
   }
 
   private define(id: number, parameters: readonly number[], time: Flicks): void {
-    const window = this.windows.get(id) ?? new Window708();
+    const window = this.windows.get(id) ?? new Window708(() => this.log.note('caption-erased-unseen', ERASED_UNSEEN));
     // Encoders repeat the definition of a window while they write into it, for receivers that tune in.
     if (!window.isDefinedAs(parameters)) {
       if (window.visible || (parameters[0] ?? 0) & 0x20) this.log.cut(time);
@@ -122,8 +126,9 @@ export class Service708 {
       const shows = code === Code.DisplayWindows || code === Code.ToggleWindows;
       if (window.visible ? code !== Code.DisplayWindows : shows) this.log.cut(time);
       if (code === Code.ClearWindows) window.clear();
-      else if (code !== Code.DeleteWindows) window.visible = code === Code.ToggleWindows ? !window.visible : shows;
+      else if (code !== Code.DeleteWindows) window.setVisible(code === Code.ToggleWindows ? !window.visible : shows);
       else {
+        window.clear();
         this.windows.delete(id);
         if (this.current === window) this.current = undefined;
       }

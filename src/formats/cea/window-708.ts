@@ -31,6 +31,20 @@ export class Window708 {
   private column = 0;
   private style = PLAIN;
   private definition?: readonly number[];
+  /** The rows that have been written while the window was hidden, and not shown since. */
+  private readonly unseen = new Set<(Cell | undefined)[] | undefined>();
+
+  /** `onErasedUnseen` is told of text that goes without ever having been shown. */
+  constructor(private readonly onErasedUnseen: () => void) {}
+
+  get hasUnseenText(): boolean {
+    return this.unseen.size > 0;
+  }
+
+  setVisible(visible: boolean): void {
+    this.visible = visible;
+    if (visible) this.unseen.clear();
+  }
 
   isDefinedAs(parameters: readonly number[]): boolean {
     const [flags = 0] = parameters;
@@ -47,7 +61,7 @@ export class Window708 {
   /** DefineWindow. A window that exists already keeps its text and its pen's place. */
   define(parameters: readonly number[]): void {
     const [flags = 0, vertical = 0, horizontal = 0, rows = 0, columns = 0, styles = 0] = (this.definition = parameters);
-    this.visible = (flags & 0x20) !== 0;
+    this.setVisible((flags & 0x20) !== 0);
     this.height = (rows & 15) + 1;
     this.width = (columns & 0x3f) + 1;
     const relative = vertical >= 0x80;
@@ -98,6 +112,7 @@ export class Window708 {
   write(char: string): boolean {
     if (this.column > LAST_COLUMN) return false;
     (this.rows[this.row] ??= [])[this.column++] = { char, style: this.style };
+    if (!this.visible && char !== ' ') this.unseen.add(this.rows[this.row]);
     return true;
   }
 
@@ -108,15 +123,21 @@ export class Window708 {
   carriageReturn(): void {
     this.column = 0;
     if (this.row + 1 < this.height) this.row++;
-    else this.rows.shift();
+    else this.forget(this.rows.shift());
   }
 
   clearRow(): void {
+    this.forget(this.rows[this.row]);
     [this.rows[this.row], this.column] = [[], 0];
   }
 
   clear(): void {
+    for (const cells of this.rows) this.forget(cells);
     [this.rows, this.row, this.column] = [[], 0, 0];
+  }
+
+  private forget(cells: (Cell | undefined)[] | undefined): void {
+    if (this.unseen.delete(cells)) this.onErasedUnseen();
   }
 
   look(): Block | undefined {

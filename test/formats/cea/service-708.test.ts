@@ -29,6 +29,32 @@ describe('a CEA-708 service', () => {
     expect([timed(SERVICE1!), warningCodes(context.diagnostics)]).toEqual([[[1, 100, 'A']], ['caption-packet-short']]);
   });
 
+  it.each([
+    ['a repeated packet once', [0, 1, 1, 2], 'ABC', []],
+    ['on past a lost packet, and warns', [0, 1, 3, 0], 'ABBC', ['caption-packet-lost']],
+    ['every packet where the sequence number never counts', [0, 0, 0, 0], 'ABBC', []],
+  ])('reads %s', (_, numbers, text, codes) => {
+    const context = readContext();
+    const constructs = [VISIBLE + ascii('A'), ascii('B'), ascii('B'), ascii('C')].map((block, index) => {
+      const data = fromHex(packet(block));
+      data[0]! |= numbers[index]! << 6;
+      return [1, 3, hex(data)] as const;
+    });
+    const { SERVICE1 } = decodeConstructs(constructs, context);
+    expect([timed(SERVICE1!), warningCodes(context.diagnostics)]).toEqual([[[1, 100, text]], codes]);
+  });
+
+  it.each([
+    ['shown and deleted', '8901 8c01', []],
+    ['deleted', '8c01', ['caption-erased-unseen']],
+    ['scrolled out', '0d 0d 8901', ['caption-erased-unseen']],
+    ['left there', '03', ['caption-never-shown']],
+  ])('accounts for hidden text that is %s', (_, then, codes) => {
+    const context = readContext();
+    service1([[0, HIDDEN + ascii('A') + then]], context);
+    expect(warningCodes(context.diagnostics)).toEqual(codes);
+  });
+
   it('shows a window from Display or Toggle until Hide, Clear or Delete', () => {
     const cues = service1([
       [0, HIDDEN + ascii('A')],
