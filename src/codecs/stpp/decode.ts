@@ -55,7 +55,7 @@ export const decodeStpp: Decoder = (track, diagnostics) => {
   lostCues += outside.size;
   return {
     format: 'stpp',
-    cues: stackParagraphs(cues),
+    cues: stackParagraphs(cues, diagnostics),
     stored: track,
     ...(lostCues > 0 && { lostCues }),
     ...(language && { language }),

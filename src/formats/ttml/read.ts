@@ -33,7 +33,7 @@ export async function readTtml(text: string, context: ReadContext): Promise<Subt
   const role = roleOf(document);
   return {
     format: 'ttml',
-    cues: stackParagraphs(cues),
+    cues: stackParagraphs(cues, diagnostics),
     native: document,
     nativeOnly: nativeFeatures(document),
     ...(lost > 0 && { lostCues: lost }),

@@ -331,6 +331,12 @@ describe('paragraphs that share a place', () => {
     ]);
   });
 
+  it('stay apart, with a warning, where joining would multiply the text', async () => {
+    const content = Array.from({ length: 200 }, (_, index) => p(index, index + 200, 'a'.repeat(300), 'a')).join('');
+    const { cues, codes } = await read(ttml(content, { head }));
+    expect([cues.length, codes]).toEqual([200, ['ttml-paragraphs-apart']]);
+  });
+
   it('are joined without a region only where their times are equal', async () => {
     expect(timed((await read(ttml(p(1, 3, 'one') + p(1, 3, 'two') + p(2, 4, 'late')))).cues)).toEqual([
       [1, 3, 'one\ntwo'],
