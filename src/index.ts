@@ -91,7 +91,7 @@ async function withInput<T>(
   work: (input: JobInput, sources: Sources) => Promise<T>,
 ): Promise<T> {
   if (ArrayBuffer.isView(input)) throw new CuepackError('usage', "the input is a file's location, not its bytes");
-  const fields = typeof input === 'string' || input instanceof URL ? { source: String(input) } : input;
+  const fields = typeof input === 'string' || input instanceof URL ? { source: String(input) } : { ...input };
   const sources = createSources(TRUSTED);
   try {
     return await work(parseWith(inputSchema, fields), sources);

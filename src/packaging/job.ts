@@ -106,6 +106,7 @@ const plainMessage: z.core.$ZodErrorMap = (issue) => {
   if (issue.code === 'too_small' && issue.origin === 'number') {
     return `must be ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`;
   }
+  if (issue.code === 'too_small' && issue.minimum === 1) return 'must not be empty';
   if (issue.code === 'too_big' && issue.origin === 'number') {
     return `must be ${issue.inclusive ? 'at most' : 'less than'} ${issue.maximum}`;
   }
