@@ -63,3 +63,6 @@ export function formatClock(time: Flicks, decimalMark: '.' | ',' = '.'): string 
   const clock = `${field(millis / 3_600_000, 2)}:${field((millis / 60_000) % 60, 2)}:${field((millis / 1000) % 60, 2)}`;
   return `${signed < 0 ? '-' : ''}${clock}${decimalMark}${field(millis % 1000, 3)}`;
 }
+
+/** Of two clock rates or counts of ticks. */
+export const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));

@@ -8,7 +8,7 @@ import { codeOf, inMillis, manifestsIn, screensInDump, screensOf, SUBRIP } from 
 type Result = Tally['result'];
 
 const OUR_SET =
-  /\s*<AdaptationSet id="\d+" contentType="text" mimeType="application\/mp4" lang="fi">[^]*?<\/AdaptationSet>/g;
+  /\s*<AdaptationSet id="\d+" contentType="text" mimeType="application\/mp4" lang="fi"[^]*?<\/AdaptationSet>/g;
 
 /** Each static manifest gains a track, twice over, and keeps every other byte. Each live one is refused as that. */
 export async function attachToCorpus(corpus: string): Promise<Result> {

@@ -15,6 +15,8 @@ export type MediaFacts = { readonly codecs: string } & (
       readonly frameRate: string;
       /** Such as `1:1`. */
       readonly sar: string;
+      /** Whether any key frame is no IDR picture, or is shown after pictures that follow it. */
+      readonly openGroups: boolean;
     }
   | { readonly kind: 'audio'; readonly sampleRate: number; readonly channels: number }
 );

@@ -6,8 +6,7 @@ import { pidName } from '../ts/packet.js';
 import type { Pes } from '../ts/read/demux.js';
 import { programmeTime } from '../ts/timing/programme-time.js';
 import { firstAccessUnitAt, Nal, splitPictures, typeOf } from './access-units.js';
-import { avcSampleEntry, type AvcConfiguration } from './sample-entries.js';
-import { parseSequenceParameters } from './sequence-parameters.js';
+import type { AvcConfiguration } from './sample-entries.js';
 import {
   cannotRemux,
   OpenSegment,
@@ -16,6 +15,7 @@ import {
   type TrackRemuxer,
   type TrackSummary,
 } from './track.js';
+import { configurationOf, summarize } from './video-format.js';
 
 /** Damage may cost a few pictures their timestamps; past this, the stream is made that way. */
 const MOST_UNTIMED = 8;
@@ -46,6 +46,8 @@ export class VideoRemuxer implements TrackRemuxer {
   private held: Picture | undefined;
   private configuration: AvcConfiguration | undefined;
   private parametersChange = false;
+  private openGroups = false;
+  private lastKeyFrame = 0;
   private mediaStart = 0;
   /** The PTS less the DTS of the first picture; it varies where pictures are reordered. */
   private delay: number | undefined;
@@ -92,7 +94,8 @@ export class VideoRemuxer implements TrackRemuxer {
     const usual = this.usualDuration();
     this.release(usual);
     this.segment.close(this.lastShown + usual);
-    return summarize(this.configuration, this.parametersChange ? 'avc3' : 'avc1', usual, this.mediaStart);
+    const { parametersChange, openGroups, mediaStart } = this;
+    return summarize(this.configuration, { parametersChange, openGroups, mediaStart, frameTicks: usual });
   }
 
   private usualDuration(): number {
@@ -128,7 +131,8 @@ export class VideoRemuxer implements TrackRemuxer {
   }
 
   private takePicture(units: readonly Uint8Array[], { pts, dts }: Stamps): void {
-    const sync = this.keyFrames.has(pts) || units.some((unit) => typeOf(unit) === Nal.Idr);
+    const isIdr = units.some((unit) => typeOf(unit) === Nal.Idr);
+    const sync = isIdr || this.keyFrames.has(pts);
     if (!this.configuration && sync && pts >= 0) {
       this.configuration = configurationOf(units);
       [this.firstShown, this.mediaStart] = [pts, Math.max(pts - dts, 0)];
@@ -138,6 +142,8 @@ export class VideoRemuxer implements TrackRemuxer {
       this.undecodable++;
       return;
     }
+    if (sync) this.lastKeyFrame = pts;
+    this.openGroups ||= (sync && !isIdr) || pts < this.lastKeyFrame;
     const { sequenceSets } = this.configuration;
     this.parametersChange ||= units.some(
       (unit) => typeOf(unit) === Nal.SequenceSet && !sequenceSets.some((set) => asBuffer(set).equals(unit)),
@@ -173,56 +179,8 @@ export class VideoRemuxer implements TrackRemuxer {
   }
 }
 
-function configurationOf(units: readonly Uint8Array[]): AvcConfiguration | undefined {
-  const sets = (type: number, most: number): Uint8Array[] =>
-    units.filter((unit) => typeOf(unit) === type && unit.length <= 0xffff).slice(0, most);
-  const [first, ...others] = sets(Nal.SequenceSet, 31);
-  const pictureSets = sets(Nal.PictureSet, 255);
-  const parameters = first && parseSequenceParameters(first);
-  if (!parameters || pictureSets.length === 0) return undefined;
-  return { parameters, sequenceSets: [first, ...others], pictureSets };
-}
-
 function withLengths(units: readonly Uint8Array[]): Uint8Array {
   const out = new ByteWriter(units.reduce((sum, unit) => sum + 4 + unit.length, 0));
   for (const unit of units) out.u32(unit.length).bytes(unit);
   return out.finish();
-}
-
-/** At some 1001 rates a frame is not a whole number of ticks, so the nearest rate is taken. */
-function frameRateOf(ticks: number): string {
-  if (TS_CLOCK % ticks === 0) return String(TS_CLOCK / ticks);
-  const nominal = Math.round((1.001 * TS_CLOCK) / ticks);
-  if (Math.abs((1.001 * TS_CLOCK) / nominal - ticks) < 1) return `${nominal * 1000}/1001`;
-  const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
-  return `${TS_CLOCK / divisor(TS_CLOCK, ticks)}/${ticks / divisor(TS_CLOCK, ticks)}`;
-}
-
-function summarize(
-  configuration: AvcConfiguration,
-  codec: string,
-  frameTicks: number,
-  mediaStart: number,
-): TrackSummary {
-  const { width, height, sar } = configuration.parameters;
-  const profileAndLevel = asBuffer(configuration.sequenceSets[0]).toString('hex', 1, 4);
-  const shownWidth = Math.min(Math.round((width * sar[0]) / sar[1]), 0xffff);
-  return {
-    facts: {
-      kind: 'video',
-      codecs: `${codec}.${profileAndLevel}`,
-      width,
-      height,
-      frameRate: frameRateOf(frameTicks),
-      sar: sar.join(':'),
-    },
-    format: {
-      codec,
-      handler: 'vide',
-      descriptions: [avcSampleEntry(codec, configuration)],
-      timescale: TS_CLOCK,
-      geometry: { width: shownWidth, height, x: 0, y: 0, layer: 0 },
-    },
-    mediaStart,
-  };
 }

@@ -54,6 +54,15 @@ export interface Surroundings {
 
 const range = ({ offset, size }: ByteRange): string => `${offset}-${offset + size - 1}`;
 
+/** The attributes by which a set says that a player can start at any segment; profiles let it ignore sets without them. */
+export function accessAttributes({ kind }: Addressing, startsClean = true): Markup['attributes'] {
+  if (kind === 'sidecar') return {};
+  const accessPoint = startsClean ? 1 : undefined;
+  return kind === 'single-file'
+    ? { subsegmentAlignment: true, subsegmentStartsWithSAP: accessPoint }
+    : { segmentAlignment: true, startWithSAP: accessPoint };
+}
+
 /** The children of a Representation (ISO/IEC 23009-1, 5.3.9). */
 export function addressingElements(
   addressing: Addressing,

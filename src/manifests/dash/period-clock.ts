@@ -11,8 +11,9 @@ import {
   ZERO,
   type Flicks,
 } from '../../model/time.js';
+import { numberedDelay } from './numbered-start.js';
 import type { ContentKind, Period, Representation } from './read.js';
-import { endless, listSegments } from './segments.js';
+import { endless, listSegments, type Segments } from './segments.js';
 
 /** What a period's video says of the programme. */
 export interface PeriodClock {
@@ -50,7 +51,7 @@ export const statedClock = (length: Flicks): PeriodClock => ({ lead: ZERO, lengt
 
 export async function readPeriodClock(manifest: ByteSource, period: Period): Promise<PeriodClock> {
   const track = leadingTrack(period);
-  const { form, timescale = 1, offset = 0n, spans = [] } = track ? await listSegments(manifest, period, track) : {};
+  const { form, timescale = 1, offset = 0n, spans = [] } = track ? await shownSegments(manifest, period, track) : {};
   const shown = spans.filter(
     ({ start, duration }) => start + duration > 0 && fromTicks(start + duration, timescale) > SLIVER,
   );
@@ -69,6 +70,13 @@ export async function readPeriodClock(manifest: ByteSource, period: Period): Pro
     if (start > (starts.at(-1) ?? ZERO) && start < length - SLIVER) starts.push(start);
   }
   return { lead, length, starts, covered, timescale, origin: offset + BigInt(toTicks(lead, timescale)) };
+}
+
+async function shownSegments(manifest: ByteSource, period: Period, track: Representation): Promise<Segments> {
+  const segments = await listSegments(manifest, period, track);
+  const delay = await numberedDelay(manifest, period, track, segments);
+  if (delay === 0) return segments;
+  return { ...segments, spans: segments.spans.map(({ start, duration }) => ({ start: start + delay, duration })) };
 }
 
 /** From one period's first frame to another's, on the media's clock. */
@@ -94,7 +102,7 @@ export function endingAt(clock: PeriodClock, next?: PeriodClock): PeriodClock {
 /** Measured segments are more exact than the period's stated duration, where the two agree but for rounding. */
 function lengthOf(stated: Flicks | undefined, lead: Flicks, covered: Flicks, nominal: boolean): Flicks {
   if (stated === undefined) return covered;
-  if (nominal) return stated;
+  if (nominal) return lead <= ROUNDING || stated <= lead ? stated : subtract(stated, lead);
   // Packagers differ on whether a late start counts towards the duration.
   const agrees = Math.abs(stated - lead - covered) <= ROUNDING || Math.abs(stated - covered) <= ROUNDING;
   return agrees || stated <= lead ? covered : subtract(stated, lead);

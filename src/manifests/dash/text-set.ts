@@ -1,5 +1,5 @@
 import { claimName, trackIdentity, type Identified } from '../menu-names.js';
-import { addressingElements, type Addressing, type Surroundings } from './addressing.js';
+import { accessAttributes, addressingElements, type Addressing, type Surroundings } from './addressing.js';
 import { element, type Markup } from './markup.js';
 import { signalRole } from './roles.js';
 
@@ -42,7 +42,8 @@ export function textSetElement(set: TextSet, place: SetPlace): Markup {
   if (!addressing) throw new Error(`${set.representationId} was not written for period ${place.period}`);
   const { accessibility, roles } = signalRole(set.role, set.default);
   const { mimeType, codecs, language: lang } = set;
-  return element('AdaptationSet', { id: place.id, contentType: 'text', mimeType, lang }, [
+  const attributes = { id: place.id, contentType: 'text', mimeType, lang, ...accessAttributes(addressing) };
+  return element('AdaptationSet', attributes, [
     element('SupplementalProperty', { schemeIdUri: TRACK_SCHEME, value: trackIdentity(set) }),
     element('Label', {}, place.label),
     ...accessibility.map((descriptor) => element('Accessibility', { ...descriptor })),

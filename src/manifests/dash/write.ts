@@ -1,5 +1,5 @@
 import type { Flicks } from '../../model/time.js';
-import { addressingElements, type Addressing } from './addressing.js';
+import { accessAttributes, addressingElements, type Addressing } from './addressing.js';
 import { formatDuration } from './duration.js';
 import { element, render, type Markup } from './markup.js';
 import { labelSets, textSetElement, type TextSet } from './text-set.js';
@@ -17,6 +17,8 @@ export interface MediaSet {
   readonly height?: number;
   readonly frameRate?: string;
   readonly sar?: string;
+  /** Whether some segment does not begin with a picture from which all that follow can be decoded and are shown later. */
+  readonly openGroups?: boolean;
   readonly sampleRate?: number;
   readonly channels?: number;
   readonly addressing: Addressing;
@@ -72,8 +74,7 @@ function mediaSetElement(set: MediaSet, id: number): Markup {
     audioSamplingRate: set.sampleRate,
   };
   const attributes = { id, contentType: kind, mimeType: `${kind}/mp4`, lang: set.language };
-  const alignment = set.addressing.kind === 'single-file' ? 'subsegmentAlignment' : 'segmentAlignment';
-  return element('AdaptationSet', { ...attributes, [alignment]: true }, [
+  return element('AdaptationSet', { ...attributes, ...accessAttributes(set.addressing, !set.openGroups) }, [
     element('Representation', representation, [
       channels === undefined
         ? undefined

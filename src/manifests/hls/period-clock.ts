@@ -1,6 +1,7 @@
 import { clockDifference, TS_CLOCK, unwrapClock } from '../../containers/ts/clock.js';
-import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
+import type { Diagnostics } from '../../model/diagnostics.js';
 import { add, toTicks } from '../../model/time.js';
+import { unlessFaulty } from '../unless-faulty.js';
 import type { Period, Segment } from './media-playlist.js';
 import type { SegmentFormat, TimestampReader } from './timestamps.js';
 
@@ -21,20 +22,6 @@ export const CLOCK_TOLERANCE = 0.15 * TS_CLOCK;
 const JUMP = TS_CLOCK;
 
 export const isReadable = ({ gap, sealed, duration }: Segment): boolean => !gap && !sealed && duration > 0;
-
-/** The result of `reading`, unless the title is at fault. A fault that may pass, such as a server's, still fails. */
-export async function unlessFaulty<T>(
-  reading: Promise<T>,
-  onFault?: (error: CuepackError) => void,
-): Promise<T | undefined> {
-  try {
-    return await reading;
-  } catch (error) {
-    if (!(error instanceof CuepackError) || error.retryable) throw error;
-    onFault?.(error);
-    return undefined;
-  }
-}
 
 const statedStart = ({ offset }: Segment): number => toTicks(offset, TS_CLOCK);
 const statedEnd = ({ offset, duration }: Segment): number => toTicks(add(offset, duration), TS_CLOCK);

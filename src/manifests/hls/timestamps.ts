@@ -1,13 +1,13 @@
 import { asBuffer } from '../../bytes/reader.js';
 import { memorySource, type ByteSource } from '../../bytes/source.js';
 import { openMp4, type Mp4File } from '../../containers/mp4/read/read.js';
-import { sampleRuns } from '../../containers/mp4/read/walk.js';
 import { TS_CLOCK } from '../../containers/ts/clock.js';
 import { firstTimestamp } from '../../containers/ts/read/first-timestamp.js';
 import { detectFraming } from '../../containers/ts/read/framing.js';
 import { takeTimestampMap } from '../../formats/webvtt/timestamp-map.js';
 import { blaming, CuepackError, Diagnostics } from '../../model/diagnostics.js';
 import { toTicks } from '../../model/time.js';
+import { firstFrameTime } from '../first-frame.js';
 import { joinedSource, type Part } from '../part.js';
 import type { Segment } from './media-playlist.js';
 
@@ -66,22 +66,8 @@ export class TimestampReader {
   private async inMovie(source: ByteSource, { init, start, end }: Segment): Promise<number | undefined> {
     const part = { source, start, end };
     const file = await (init ? this.movie(init) : openMp4(part, this.quiet));
-    const first = (handler: string): Mp4File['tracks'] => file.tracks.filter((track) => track.handler === handler);
-    const [track] = [...first('vide'), ...first('soun'), ...file.tracks];
-    if (!track) return undefined;
-    for await (const { base, samples } of sampleRuns(file, track, this.quiet, init ? [part] : [])) {
-      if (samples.length === 0) continue;
-      const earliest = samples.reduce(
-        (least, each) => Math.min(least, each.decodeTime + each.compositionOffset),
-        Infinity,
-      );
-      // Of an edit list, browsers follow only a first edit that skips into the media; CMAF allows no other.
-      const skipped = track.edits[0]?.mediaTime ?? 0n;
-      const shown = base + BigInt(earliest) - (skipped > 0n ? skipped : 0n);
-      const timescale = BigInt(track.timescale);
-      return Math.max(Number((shown * BigInt(TS_CLOCK) + timescale / 2n) / timescale), 0);
-    }
-    return undefined;
+    const ticks = await firstFrameTime(file, init ? [part] : [], TS_CLOCK);
+    return ticks === undefined ? undefined : Number(ticks);
   }
 
   private movie(init: Part): Promise<Mp4File> {

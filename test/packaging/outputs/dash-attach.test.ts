@@ -417,3 +417,39 @@ describeNeeding(['ffmpeg'], "FFmpeg's title whose video starts late", () => {
     expect((await attach(path.join(folder, 'film.mpd'))).codes).toEqual(codes);
   });
 });
+
+describeNeeding(['ffmpeg'], 'numbered video with reordered pictures', () => {
+  //  video  |  |frame 0 …        two frames late at 25 a second, unless an edit takes that back
+  //  text   |0 |0.08
+  it.each([
+    ['delays the text as its first frame is delayed', '-use_editlist 0', '80+2000×4'],
+    ['starts on time with an edit list', '-avoid_negative_ts disabled -use_editlist 1', '0+2000×4'],
+  ])('%s', async (_, flags, timeline) => {
+    const title = titleWith(lasting(8, template('timescale="1000" duration="2000"')));
+    const folder = path.dirname(title);
+    const picture = '-f lavfi -i color=s=32x32:r=25:d=1 -c:v libx264 -bf 2';
+    runTool('ffmpeg', folder, `${picture} -movflags frag_keyframe+delay_moov+default_base_moof ${flags} whole.mp4`);
+    const whole = readFileSync(path.join(folder, 'whole.mp4'));
+    const fragment = whole.indexOf('moof') - 4;
+    writeFileSync(path.join(folder, 'init.mp4'), whole.subarray(0, fragment));
+    writeFileSync(path.join(folder, '1.m4s'), whole.subarray(fragment));
+    const { text, file, codes } = await attach(title);
+    expect([timelinesIn(text), codes]).toEqual([[timeline], []]);
+    expect(await cuesOf(file)).toEqual(CUES);
+  });
+});
+
+describe("the title's profile", () => {
+  const WHOLE_FILE = '<BaseURL>v.webm</BaseURL><SegmentBase/>';
+  it.each([
+    ['isoff-on-demand', WHOLE_FILE, 'timeline', true],
+    ['isoff-on-demand', WHOLE_FILE, 'single-file', false],
+    ['isoff-on-demand', FOUR_SEGMENTS, 'timeline', false],
+    ['isoff-on-demand:2011,urn:mpeg:dash:profile:isoff-live', WHOLE_FILE, 'timeline', false],
+    ['isoff-live', FOUR_SEGMENTS, 'single-file', true],
+    ['isoff-live', FOUR_SEGMENTS, 'sidecar', false],
+  ] as const)('is a warning only where the text alone is outside it: %#', async (profile, segments, layout, warns) => {
+    const manifest = lasting(8, segments).replace('full', profile).replace('video/mp4', 'video/webm');
+    expect((await attach(titleWith(manifest), { layout })).codes.includes('dash-outside-profile')).toBe(warns);
+  });
+});

@@ -27,7 +27,7 @@ describe('a stand-alone DASH presentation', () => {
     expect(text).toBe(`<?xml version="1.0" encoding="UTF-8"?>
 <MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:isoff-live:2011" type="static" mediaPresentationDuration="PT9S" minBufferTime="PT4S">
   <Period id="0" start="PT0S">
-    <AdaptationSet id="0" contentType="text" mimeType="application/mp4" lang="de">
+    <AdaptationSet id="0" contentType="text" mimeType="application/mp4" lang="de" segmentAlignment="true" startWithSAP="1">
       <SupplementalProperty schemeIdUri="urn:cuepack:track" value="de/subtitle/Deutsch"/>
       <Label>Deutsch</Label>
       <Role schemeIdUri="urn:mpeg:dash:role:2011" value="subtitle"/>

@@ -5,7 +5,7 @@ import { checkTextTrack } from '../../../checks/mp4/check-track.js';
 import { TS_CLOCK } from '../../../containers/ts/clock.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
-import { unlessFaulty } from '../../../manifests/hls/period-clock.js';
+import { unlessFaulty } from '../../../manifests/unless-faulty.js';
 import type { Finding } from '../../../model/finding.js';
 import { MILLISECOND, ZERO, type Flicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';

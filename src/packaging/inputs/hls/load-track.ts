@@ -3,7 +3,7 @@ import { openMp4, type Mp4File, type Segments } from '../../../containers/mp4/re
 import { TS_CLOCK, unwrapClock } from '../../../containers/ts/clock.js';
 import type { ReadContext } from '../../../formats/format.js';
 import type { MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
-import { unlessFaulty } from '../../../manifests/hls/period-clock.js';
+import { unlessFaulty } from '../../../manifests/unless-faulty.js';
 import { TimestampReader, type SegmentFormat } from '../../../manifests/hls/timestamps.js';
 import { joinedSource, type Part } from '../../../manifests/part.js';
 import type { Diagnostics } from '../../../model/diagnostics.js';

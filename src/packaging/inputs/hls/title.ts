@@ -12,7 +12,8 @@ import {
   type Rendition,
 } from '../../../manifests/hls/master.js';
 import { followPlaylist, readMediaPlaylist, type MediaPlaylist } from '../../../manifests/hls/media-playlist.js';
-import { measurePeriod, statedStretch, unlessFaulty, type Stretch } from '../../../manifests/hls/period-clock.js';
+import { measurePeriod, statedStretch, type Stretch } from '../../../manifests/hls/period-clock.js';
+import { unlessFaulty } from '../../../manifests/unless-faulty.js';
 import { roleOf } from '../../../manifests/hls/renditions.js';
 import { formatOf, TimestampReader, type SegmentFormat } from '../../../manifests/hls/timestamps.js';
 import { labelOf } from '../../../manifests/menu-names.js';

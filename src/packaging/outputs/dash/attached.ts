@@ -13,6 +13,7 @@ import type { Output, OutputSetting } from '../output.js';
 import { textFolders } from '../folders/text-folders.js';
 import { asFolder, placeTitle, type TitlePlace } from '../attach/title-place.js';
 import { keysIn, nameAttachedTracks, type Mention } from '../folders/track-keys.js';
+import { warnOfProfile } from './profile.js';
 import { reportSets, writeTextSets, type WrittenSet } from './text-sets.js';
 import { readTitleTimeline, type TitleTimeline } from './title-timeline.js';
 
@@ -71,6 +72,7 @@ async function readTitle(
   refuseLive(original);
   const segmentDuration = fromSeconds(setting.job.segmentDuration);
   const timeline = await readTitleTimeline(manifest, original, { layout, skipPeriods, segmentDuration, diagnostics });
+  warnOfProfile(original, layout, diagnostics);
   if (layout === 'sidecar' && timeline.positions.some((position) => position > 0)) {
     const message =
       "a sidecar counts from its period's start, as the standard says, but dash.js shows it at the wrong time in any period but the first; prefer another layout";

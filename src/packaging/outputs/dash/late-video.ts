@@ -20,8 +20,9 @@ export async function warnOfEmptyEdit(
 
 async function beginsWithEmptyEdit(manifest: ByteSource, period: Period): Promise<boolean> {
   const track = leadingTrack(period);
-  const init = track && (await listSegments(manifest, period, track)).init;
-  if (!init) return false;
+  const { init, form } = track ? await listSegments(manifest, period, track) : {};
+  // The start of numbered segments has been read as a browser sees it.
+  if (!init || form === 'number') return false;
   try {
     const { tracks } = await openMp4({ ...init, source: await manifest.follow(init.reference) }, new Diagnostics());
     return tracks.some(({ edits: [first] }) => first !== undefined && first.mediaTime < 0n);

@@ -6,7 +6,7 @@ import type { Mpd, Period } from '../../../manifests/dash/read.js';
 import { impliedCount, refuseTooMany } from '../../../manifests/dash/segments.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
-import { fromTicks, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
+import { fromTicks, greatestDivisor, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
 import { advertsByClock, warnOfAdverts } from '../attach/adverts.js';
 import type { Layout } from '../manifest-options.js';
@@ -125,7 +125,6 @@ function refuseUnfit({ element, name, remote, sets, segmentInformation }: Period
   }
 }
 
-const greatestDivisor = (a: number, b: number): number => (b === 0 ? a : greatestDivisor(b, a % b));
 const leastMultiple = (a: number, b: number): number => (a / greatestDivisor(a, b)) * b;
 
 /** The video's own clock, or the slowest that counts every period's ticks, and milliseconds too if those are finer. */

@@ -1,6 +1,6 @@
 import { readWhole } from '../../../bytes/source.js';
 import { trackIdentity, withMenuNames } from '../../../manifests/menu-names.js';
-import { CuepackError } from '../../../model/diagnostics.js';
+import { unlessFaulty } from '../../../manifests/unless-faulty.js';
 import type { Output, OutputSetting } from '../output.js';
 
 /** What a job calls a manifest of its own. */
@@ -12,12 +12,8 @@ async function manifestThere({ sources, sink }: OutputSetting, type: ManifestTyp
   if (sink.url === undefined) return undefined;
   // An S3 location is written without percent-encoding.
   const folder = sink.url.startsWith('s3:') ? decodeURIComponent(sink.url) : sink.url;
-  try {
-    return Buffer.from(await readWhole(await sources.open(folder + OWN_MANIFESTS[type])));
-  } catch (error) {
-    if (error instanceof CuepackError && !error.retryable) return undefined;
-    throw error;
-  }
+  const data = await unlessFaulty(sources.open(folder + OWN_MANIFESTS[type]).then(readWhole));
+  return data && Buffer.from(data);
 }
 
 /** Whether the other format's manifest in the output folder outlasts this job and refers to a folder. */

@@ -162,6 +162,7 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
     expect(pictures('video.mp4')).toEqual(pictures('open.ts')?.slice(25));
     const [first, ...others] = probePackets(work, 'video.mp4', 'v').map(({ time }) => time);
     expect([starts(tracks[0]), first]).toEqual([[0], 0]);
+    expect(tracks[0]).toMatchObject({ openGroups: true });
     // The other 49 pictures keep their times, up to the programme's end.
     expect(Math.min(...others)).toBeCloseTo(tracks[0]!.segments[0]!.duration / 90_000 - 49 / 25, 4);
   });
@@ -175,7 +176,7 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
       '90x70:r=24000/1001 -pix_fmt yuv422p10le -vf setsar=7/5',
       { width: 90, height: 70, frameRate: '24000/1001', sar: '7:5' },
     ],
-    ['96x64:r=60000/1001 -pix_fmt yuv420p -profile:v baseline', { frameRate: '60000/1001', codecs: 'avc1.42c00a' }],
+    ['96x64:r=60000/1001 -pix_fmt yuv420p -profile:v baseline', { frameRate: '60000/1001', codecs: 'avc1.42c00a', openGroups: false }],
   ])('reads the size and rate of %s', async (options, facts) => {
     const { tracks } = await remuxed(stream(`-f lavfi -i testsrc=s=${options} -t 0.4 -c:v libx264`), [0]);
     expect(tracks).toMatchObject([facts]);
