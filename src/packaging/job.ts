@@ -45,7 +45,7 @@ export const inputSchema = z.strictObject({
   sdp: location.optional().describe('For a packet capture: its SDP. Default: the .sdp of the same name beside it'),
 });
 
-export const editorialSchema = z.strictObject({
+const editorialSchema = z.strictObject({
   maxCharactersPerSecond: z.number().positive().default(20),
   maxLineLength: z.int().positive().default(42),
   maxLines: z.int().positive().default(2),

@@ -4,7 +4,7 @@ import { formatDuration } from './duration.js';
 import { element, render, type Markup } from './markup.js';
 import { labelSets, textSetElement, type TextSet } from './text-set.js';
 
-export const MPD_NAMESPACE = 'urn:mpeg:dash:schema:mpd:2011';
+const MPD_NAMESPACE = 'urn:mpeg:dash:schema:mpd:2011';
 
 /** A video or audio track in fragmented MP4. */
 export interface MediaSet {

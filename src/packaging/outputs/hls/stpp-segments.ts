@@ -12,7 +12,8 @@ import type { TextTrack } from '../../../model/track.js';
 import { hasPictures } from '../../codecs.js';
 import { planEnd } from '../../plan.js';
 import type { PreparedTrack } from '../../prepared-track.js';
-import { measureBandwidth, writeFragments, type WrittenFragments } from '../mp4/fragments.js';
+import { writeFragments } from '../mp4/fragments.js';
+import { measureBandwidth, type WrittenFragments } from '../mp4/written-track.js';
 import { partIn, type TrackFiles, type TrackWork } from './track-work.js';
 
 /** The one profile that HLS provides for. */

@@ -1,7 +1,7 @@
 import type { Part } from '../../../manifests/part.js';
 import type { ListedRun } from '../../../manifests/hls/write.js';
 import type { PreparedTrack } from '../../prepared-track.js';
-import type { FilePart, WrittenFragments } from '../mp4/fragments.js';
+import type { FilePart, WrittenFragments } from '../mp4/written-track.js';
 import type { Layout } from '../manifest-options.js';
 import type { OutputSetting } from '../output.js';
 import type { TextRun } from './text-runs.js';

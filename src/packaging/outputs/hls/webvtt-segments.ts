@@ -17,7 +17,7 @@ import {
 } from '../../../model/time.js';
 import { cuesBySegment } from '../../../model/timeline.js';
 import type { PreparedTrack } from '../../prepared-track.js';
-import { measureBandwidth, type MeasuredSegment } from '../mp4/fragments.js';
+import { measureBandwidth, type MeasuredSegment } from '../mp4/written-track.js';
 import type { TextRun } from './text-runs.js';
 import type { TrackFiles, TrackWork } from './track-work.js';
 

@@ -1,12 +1,13 @@
-import type { OutputSink, StagedFile } from '../../../bytes/sink.js';
+import type { OutputSink } from '../../../bytes/sink.js';
 import type { RemuxedTrack, RemuxRequest } from '../../../containers/remux/remux.js';
 import { streamsToRemux, type MediaStream } from '../../../containers/remux/streams.js';
 import type { MediaFacts } from '../../../containers/remux/track.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
-import { layOutSingleFile, measureBandwidth, type MeasuredSegment, type WrittenFragments } from './fragments.js';
 import type { OutputSetting } from '../output.js';
 import { samePlan, SharedFolders } from '../folders/shared-folders.js';
+import { withStaged } from './staged-files.js';
+import { layOutSingleFile, measureBandwidth, type MeasuredSegment, type Parts, type WrittenFragments } from './written-track.js';
 
 /**
  * A video or audio track on the text's timeline. Its segments are cut at key frames and AAC frames, and may start
@@ -21,7 +22,6 @@ export interface MediaTracksRequest {
 }
 
 type Pass = Omit<RemuxRequest, 'onSegment' | 'standalone'>;
-type Parts = Pick<WrittenFragments, 'init' | 'index' | 'segments'>;
 
 const folders = new SharedFolders<MediaTracksRequest, MediaTrack[]>(
   (a, b) => (a.singleFile ?? false) === (b.singleFile ?? false) && samePlan(a.plan, b.plan),
@@ -107,7 +107,7 @@ async function writeSingleFiles(sink: OutputSink, root: string, pass: Pass): Pro
   const measured = await measure({ ...pass, progress: (fraction) => pass.progress(fraction / 2) }, false);
   const tracks = measured.map((track) => ({
     track,
-    ...layOutSingleFile(`${root}/${track.stream.id}/track.mp4`, track.init, track.timescale, 0n, track.measured),
+    ...layOutSingleFile(`${root}/${track.stream.id}/track.mp4`, track.init, track.timescale, track.measured),
   }));
   const paths = tracks.map(({ parts }) => parts.init.path);
   await withStaged(sink, paths, async (files) => {
@@ -123,18 +123,3 @@ async function writeSingleFiles(sink: OutputSink, root: string, pass: Pass): Pro
   return tracks.map(({ track, parts }) => describe(track, root, parts));
 }
 
-async function withStaged(
-  sink: OutputSink,
-  paths: readonly string[],
-  write: (files: readonly StagedFile[]) => Promise<void>,
-): Promise<void> {
-  const files: StagedFile[] = [];
-  try {
-    for (const path of paths) files.push(await sink.stage(path));
-    await write(files);
-    for (const file of files) await file.commit();
-  } catch (error) {
-    await Promise.allSettled(files.map((file) => file.discard()));
-    throw error;
-  }
-}

@@ -13,6 +13,7 @@ const request: FragmentsRequest = {
   track: track([]),
   encoded: encoded([[sample(0, 1, 'A'), sample(1, 4, 'B')], [sample(4, 6, 'CCC')]]),
   plan: edges(0, 4, 6),
+  folder: 'text/en/wvtt',
 };
 
 function setUp() {
@@ -38,7 +39,7 @@ it('writes an init segment and numbered segments, and measures them', async () =
 
 it('writes one file whose index and byte ranges mp4box agrees with', async () => {
   const setting = setUp();
-  const { init, index, segments } = await writeFragments(setting, { ...request, singleFile: true, origin: 10_000n });
+  const { init, index, segments } = await writeFragments(setting, { ...request, singleFile: true, plan: edges(10, 14, 16), encoded: encoded([[sample(10, 11, 'A'), sample(11, 14, 'B')], [sample(14, 16, 'CCC')]]) });
   const { file, tracks } = readWithMp4box(setting.read('text/en/wvtt/track.mp4'));
   expect(file.getBox('sidx')).toMatchObject({
     start: init.size,
@@ -79,11 +80,11 @@ it('writes once for two outputs of a job, and again for the next job', async () 
   expect(write).toHaveBeenCalledTimes(6);
 });
 
-it('keeps apart what has another origin or other edges', async () => {
+it('keeps apart what has another layout or other edges', async () => {
   const setting = setUp();
   await writeFragments(setting, request);
   const before = setting.read('text/en/wvtt/1.m4s');
-  await writeFragments(setting, { ...request, origin: 1n });
+  await writeFragments(setting, { ...request, singleFile: true });
   await writeFragments(setting, { ...request, encoded: encoded([[sample(0, 6, 'A')]]), plan: edges(0, 6) });
   expect(readdirSync(path.join(setting.folder, 'text/en'))).toEqual(['wvtt', 'wvtt-2', 'wvtt-3']);
   expect(setting.read('text/en/wvtt/1.m4s')).toEqual(before);
