@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { packageText, type Job, type JobInput, type Report } from '../../src/index.js';
+import { packageText, readText, type Job, type JobInput, type Report } from '../../src/index.js';
 import { fileWith, srt } from './jobs.js';
 import { corpusPath } from './needs.js';
 import { scratchFolder } from './scratch.js';
@@ -42,6 +42,12 @@ export const mpd = (
 <MPD xmlns="urn:mpeg:dash:schema:mpd:2011" profiles="urn:mpeg:dash:profile:full:2011" minBufferTime="PT2S" ${attributes}>${content}
 </MPD>
 `;
+
+export const cuesOf = async (source: string, select?: string | number): Promise<unknown[]> =>
+  (await readText({ source, select })).cues.map(({ start, end, text }) => [start, end, text]);
+
+export const lasting = (seconds: number, segments: string): string =>
+  mpd(period(video(segments)), `mediaPresentationDuration="PT${seconds}S"`);
 
 /** Saves a manifest as `title/film.mpd` in a new folder. */
 export function titleWith(manifest: string | Uint8Array = mpd()): string {

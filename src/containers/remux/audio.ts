@@ -4,13 +4,7 @@ import { programmeTime } from '../ts/timing/programme-time.js';
 import { adtsSplitter, type AdtsFrame } from './adts.js';
 import { AudioLine, FRAME } from './audio-line.js';
 import { aacSampleEntry, channelsOf } from './sample-entries.js';
-import {
-  cannotRemux,
-  type Cut,
-  type RemuxSetting,
-  type TrackRemuxer,
-  type TrackSummary,
-} from './track.js';
+import { cannotRemux, type Cut, type RemuxSetting, type TrackRemuxer, type TrackSummary } from './track.js';
 
 /** Damage can look like a frame of another kind, but not this often in a row. */
 const FRAMES_OF_A_CHANGE = 16;
@@ -83,4 +77,3 @@ export class AudioRemuxer implements TrackRemuxer {
     throw cannotRemux(`the AAC of ${pidName(this.pid)} ${cause}`, this.setting.diagnostics, offset);
   }
 }
-

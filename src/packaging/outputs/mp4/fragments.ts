@@ -6,7 +6,14 @@ import { segmentsOf, type SegmentPlan } from '../../../model/timeline.js';
 import type { OutputSetting } from '../output.js';
 import { samePlan, SharedFolders } from '../folders/shared-folders.js';
 import { withStaged } from './staged-files.js';
-import { layOutSingleFile, measureBandwidth, type MeasuredSegment, type Parts, type WrittenFragments, type WrittenSegment } from './written-track.js';
+import {
+  layOutSingleFile,
+  measureBandwidth,
+  type MeasuredSegment,
+  type Parts,
+  type WrittenFragments,
+  type WrittenSegment,
+} from './written-track.js';
 
 export interface FragmentsRequest {
   readonly track: TrackLabels;
@@ -96,8 +103,8 @@ async function writeSingleFile(sink: OutputSink, folder: string, request: Fragme
   const { head, parts } = layOutSingleFile(path, header, request.encoded.timescale, measured);
   const again = { ...request, progress: () => request.progress?.(1) };
   await withStaged(sink, [path], async ([file]) => {
- for (const batch of inBatches(head, kept ?? makeSegments(again))) await file?.write(batch);
- });
+    for (const batch of inBatches(head, kept ?? makeSegments(again))) await file?.write(batch);
+  });
   return parts;
 }
 

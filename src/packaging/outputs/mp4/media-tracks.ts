@@ -7,7 +7,13 @@ import type { SegmentPlan } from '../../../model/timeline.js';
 import type { OutputSetting } from '../output.js';
 import { samePlan, SharedFolders } from '../folders/shared-folders.js';
 import { withStaged } from './staged-files.js';
-import { layOutSingleFile, measureBandwidth, type MeasuredSegment, type Parts, type WrittenFragments } from './written-track.js';
+import {
+  layOutSingleFile,
+  measureBandwidth,
+  type MeasuredSegment,
+  type Parts,
+  type WrittenFragments,
+} from './written-track.js';
 
 /**
  * A video or audio track on the text's timeline. Its segments are cut at key frames and AAC frames, and may start
@@ -122,4 +128,3 @@ async function writeSingleFiles(sink: OutputSink, root: string, pass: Pass): Pro
   });
   return tracks.map(({ track, parts }) => describe(track, root, parts));
 }
-

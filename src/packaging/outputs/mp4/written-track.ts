@@ -67,4 +67,3 @@ export function layOutSingleFile(
   };
   return { head: Buffer.concat([header, index]), parts };
 }
-

@@ -39,7 +39,12 @@ it('writes an init segment and numbered segments, and measures them', async () =
 
 it('writes one file whose index and byte ranges mp4box agrees with', async () => {
   const setting = setUp();
-  const { init, index, segments } = await writeFragments(setting, { ...request, singleFile: true, plan: edges(10, 14, 16), encoded: encoded([[sample(10, 11, 'A'), sample(11, 14, 'B')], [sample(14, 16, 'CCC')]]) });
+  const { init, index, segments } = await writeFragments(setting, {
+    ...request,
+    singleFile: true,
+    plan: edges(10, 14, 16),
+    encoded: encoded([[sample(10, 11, 'A'), sample(11, 14, 'B')], [sample(14, 16, 'CCC')]]),
+  });
   const { file, tracks } = readWithMp4box(setting.read('text/en/wvtt/track.mp4'));
   expect(file.getBox('sidx')).toMatchObject({
     start: init.size,
