@@ -48,7 +48,7 @@ const movieFile = (kind: 'mp4' | '3gp'): Target => ({
 const graphicsList: Target = {
   hasLanguage: true,
   async write({ track, subtitles: { nativeOnly = [] }, diagnostics }, { name }) {
-    const { writeList } = await import('../formats/graphics/write-list.js');
+    const { writeList } = await import('../formats/graphics/list/write-list.js');
     return writeList(track, nativeOnly, name, diagnostics);
   },
 };

@@ -3,7 +3,7 @@ import type { Finding } from '../../model/finding.js';
 import { fromTicks, type Flicks } from '../../model/time.js';
 import { BASE_FORMAT, BASE_PROFILE_LEVEL, type TextConfig } from '../../text-stream/config.js';
 import { IN_BAND_INDICES, LAST_OUT_OF_BAND_INDEX } from '../../text-stream/description-window.js';
-import { isTx3gDescription } from '../../text-stream/receive.js';
+import { isTx3gDescription } from '../../text-stream/received-descriptions.js';
 import { StreamReceiver, type TimedChunk } from '../../text-stream/receiver.js';
 import { reported } from './violations.js';
 

@@ -1,6 +1,6 @@
 import { readWhole } from '../../bytes/source.js';
 import type { ReadContext } from '../../formats/format.js';
-import { readList } from '../../formats/graphics/read-list.js';
+import { readList } from '../../formats/graphics/list/read-list.js';
 import { decodeText } from '../../formats/text/decode.js';
 import type { Subtitles } from '../../model/track.js';
 import { summarise } from './cue-summary.js';

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { runHtdOnArrivals, type ArrivedChunk } from '../../../src/checks/htd/arrivals.js';
+import { runHtdOnArrivals } from '../../../src/checks/htd/arrivals.js';
+import type { ArrivedChunk } from '../../../src/checks/htd/intake.js';
 import { streamFindings } from '../../../src/checks/htd/stream-faults.js';
 import { fromSeconds } from '../../../src/model/time.js';
 import type { TextConfig } from '../../../src/text-stream/config.js';

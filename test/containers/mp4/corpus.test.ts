@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { expect, it } from 'vitest';
 import { memorySource } from '../../../src/bytes/source.js';
-import { openMp4, walkSamples } from '../../../src/containers/mp4/read/read.js';
+import { walkSamples } from '../../../src/containers/mp4/read/placed-samples.js';
+import { openMp4 } from '../../../src/containers/mp4/read/read.js';
 import { Diagnostics } from '../../../src/model/diagnostics.js';
 import { toSeconds } from '../../../src/model/time.js';
 import { container } from '../../../src/packaging/inputs/mp4.js';
@@ -11,6 +11,7 @@ import { probePackets } from '../../support/mp4-tools.js';
 import { corpusPath, describeNeeding } from '../../support/needs.js';
 import { scratchFolder } from '../../support/scratch.js';
 import { readContext, timed } from '../../support/tracks.js';
+import path from 'node:path';
 
 const sourceOf = (name: string) => memorySource(name, withInitSegment(corpusPath(name)));
 

@@ -2,7 +2,8 @@ import type { ByteSource } from '../../../bytes/source.js';
 import { Diagnostics } from '../../../model/diagnostics.js';
 import { add, earlier, later, subtract, ZERO, type Flicks } from '../../../model/time.js';
 import { editTolerance, showingsOf } from './edits.js';
-import { openMp4, walkSamples, type Mp4File, type Mp4Track } from './read.js';
+import { walkSamples } from './placed-samples.js';
+import { openMp4, type Mp4File, type Mp4Track } from './read.js';
 import { isLiveClock } from './stored-track.js';
 import { sampleRuns } from './walk.js';
 

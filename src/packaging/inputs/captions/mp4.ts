@@ -1,12 +1,6 @@
 import { asBuffer } from '../../../bytes/reader.js';
-import {
-  nalLengthSize,
-  walkSamples,
-  type Mp4File,
-  type Mp4Track,
-  type PlacedSample,
-  type WalkOptions,
-} from '../../../containers/mp4/read/read.js';
+import { walkSamples, type PlacedSample, type WalkOptions } from '../../../containers/mp4/read/placed-samples.js';
+import { nalLengthSize, type Mp4File, type Mp4Track } from '../../../containers/mp4/read/read.js';
 import { captionsInC608Sample } from '../../../formats/cea/c608.js';
 import { CaptionDecoder, type CaptionPacket } from '../../../formats/cea/decoder.js';
 import { captionsInSei, isSei, PresentationOrder, SEI_BYTES, type NalCodec } from '../../../formats/cea/video.js';

@@ -1,11 +1,6 @@
 import { readBoxTree } from '../../../containers/mp4/read/box-tree.js';
-import {
-  openMp4,
-  readStoredTrack,
-  walkSamples,
-  type Mp4File,
-  type Mp4Track,
-} from '../../../containers/mp4/read/read.js';
+import { walkSamples } from '../../../containers/mp4/read/placed-samples.js';
+import { openMp4, readStoredTrack, type Mp4File, type Mp4Track } from '../../../containers/mp4/read/read.js';
 import type { ReadContext } from '../../../formats/format.js';
 import { cueText } from '../../../model/cue.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { LIMITS } from '../../model/limits.js';
-import { fromSeconds } from '../../model/time.js';
-import { parseClock } from '../../model/timecode.js';
-import { ROLES } from '../../model/track.js';
-import { labelField, languageField } from '../track-fields.js';
-import { SCROLL_DIRECTIONS, SHORT_STRING_BYTES } from '../tx3g/description.js';
-import { LARGEST_SIDE } from './region.js';
+import { LIMITS } from '../../../model/limits.js';
+import { fromSeconds } from '../../../model/time.js';
+import { parseClock } from '../../../model/timecode.js';
+import { ROLES } from '../../../model/track.js';
+import { labelField, languageField } from '../../track-fields.js';
+import { SCROLL_DIRECTIONS, SHORT_STRING_BYTES } from '../../tx3g/description.js';
+import { LARGEST_SIDE } from '../region.js';
 
 const LONGEST_SECONDS = LIMITS.programmeHours * 3600;
 const TIME = `must be from 0 to ${LONGEST_SECONDS} seconds, or a time such as "00:01:02.500"`;

@@ -1,18 +1,18 @@
 import { createHash } from 'node:crypto';
-import { cueText, isScene, SCENE_TYPE, type Cue, type CueImage } from '../../model/cue.js';
-import type { Diagnostics } from '../../model/diagnostics.js';
-import type { TrackGeometry } from '../../model/sample.js';
-import { toSeconds, type Flicks } from '../../model/time.js';
-import type { TextTrack } from '../../model/track.js';
-import { Justification, readDescription, SHORT_STRING_BYTES, type TextBox } from '../tx3g/description.js';
-import type { Tx3gDocument } from '../tx3g/document.js';
-import { coversPicture } from '../tx3g/placement.js';
-import { aboutPicture } from './blame.js';
-import { isGraphics } from './document.js';
+import { cueText, isScene, SCENE_TYPE, type Cue, type CueImage } from '../../../model/cue.js';
+import type { Diagnostics } from '../../../model/diagnostics.js';
+import type { TrackGeometry } from '../../../model/sample.js';
+import { toSeconds, type Flicks } from '../../../model/time.js';
+import type { TextTrack } from '../../../model/track.js';
+import { Justification, readDescription, SHORT_STRING_BYTES, type TextBox } from '../../tx3g/description.js';
+import type { Tx3gDocument } from '../../tx3g/document.js';
+import { coversPicture } from '../../tx3g/placement.js';
+import { aboutPicture } from '../blame.js';
+import { isGraphics } from '../document.js';
+import { boxOf, pictureBox, regionOf, sizeOf } from '../region.js';
+import { inScene, parseScene } from '../scene.js';
+import { SCENE_RULES, sceneFaults } from '../scene-rules.js';
 import type { WrittenItem, WrittenList } from './list-schema.js';
-import { boxOf, pictureBox, regionOf, sizeOf } from './region.js';
-import { SCENE_RULES, sceneFaults } from './scene-rules.js';
-import { inScene, parseScene } from './scene.js';
 
 const EXTENSIONS: Partial<Record<string, string>> = {
   'image/png': 'png',

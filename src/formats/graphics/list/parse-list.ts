@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import { toDotPath } from 'zod/v4/core';
-import { CuepackError } from '../../model/diagnostics.js';
-import { lineAt, unifyLineEnds } from '../text/lines.js';
+import { CuepackError } from '../../../model/diagnostics.js';
+import { lineAt, unifyLineEnds } from '../../text/lines.js';
 import { itemSchema, listSchema, type Item } from './list-schema.js';
 
 export interface ListItem extends Item {

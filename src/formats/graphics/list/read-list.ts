@@ -1,15 +1,15 @@
-import { plainLines, SCENE_TYPE, type Cue, type CueImage, type Placement } from '../../model/cue.js';
-import { CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import type { TrackGeometry } from '../../model/sample.js';
-import type { Subtitles } from '../../model/track.js';
-import type { ReadContext } from '../format.js';
-import { unifyLineEnds } from '../text/lines.js';
-import type { Size } from '../ttml/pictures.js';
-import type { TextBox } from '../tx3g/description.js';
-import { DEFAULT_REGION, keepGraphics } from './document.js';
+import { plainLines, SCENE_TYPE, type Cue, type CueImage, type Placement } from '../../../model/cue.js';
+import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import type { TrackGeometry } from '../../../model/sample.js';
+import type { Subtitles } from '../../../model/track.js';
+import type { ReadContext } from '../../format.js';
+import { unifyLineEnds } from '../../text/lines.js';
+import type { Size } from '../../ttml/pictures.js';
+import type { TextBox } from '../../tx3g/description.js';
+import { DEFAULT_REGION, keepGraphics } from '../document.js';
+import { areaOf, isInside, LARGEST_SIDE, sizeOf, usualBox } from '../region.js';
 import { ListFiles, type ListFile } from './list-files.js';
 import { parseList, type ListItem } from './parse-list.js';
-import { areaOf, isInside, LARGEST_SIDE, sizeOf, usualBox } from './region.js';
 
 /** The fields that each kind of item may have, besides its times. */
 const FIELDS = {

@@ -1,13 +1,12 @@
-import { asBuffer } from '../../bytes/reader.js';
-import { readWhole, type ByteSource } from '../../bytes/source.js';
-import { SCENE_TYPE, type CueImage } from '../../model/cue.js';
-import { blaming, CuepackError, type Diagnostics } from '../../model/diagnostics.js';
-import { LIMITS } from '../../model/limits.js';
-import { excerpt } from '../../model/wording.js';
-import type { Size } from '../ttml/pictures.js';
-import { attribute } from '../xml/tree.js';
-import { dataUri, describePicture, isPicture } from './picture.js';
-import { externalReference } from './scene-rules.js';
+import { asBuffer } from '../../../bytes/reader.js';
+import { readWhole, type ByteSource } from '../../../bytes/source.js';
+import { SCENE_TYPE, type CueImage } from '../../../model/cue.js';
+import { blaming, CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
+import { LIMITS } from '../../../model/limits.js';
+import { excerpt } from '../../../model/wording.js';
+import type { Size } from '../../ttml/pictures.js';
+import { attribute } from '../../xml/tree.js';
+import { dataUri, describePicture, isPicture } from '../picture.js';
 import {
   elementsOf,
   inflateScene,
@@ -17,7 +16,8 @@ import {
   parseScene,
   sceneTooLarge,
   type Scene,
-} from './scene.js';
+} from '../scene.js';
+import { externalReference } from '../scene-rules.js';
 
 /** All of a list's files are held in memory. */
 const MOST_BYTES = 16 * LIMITS.subtitleFileBytes;
