@@ -6,7 +6,7 @@ import { fromSeconds } from '../../../src/model/time.js';
 import type { TextConfig } from '../../../src/text-stream/config.js';
 import { deliverySchedule } from '../../../src/text-stream/delivery.js';
 import { chunksOf, regular, streamOf } from '../../support/text-stream.js';
-import { cue, edges, fromHex } from '../../support/tracks.js';
+import { cue, edges, fromHex, hex } from '../../support/tracks.js';
 
 const { config } = streamOf([], edges(0, 1), { descriptions: 'out-of-band' });
 const word = (value: number): string => value.toString(16).padStart(4, '0');
@@ -68,6 +68,8 @@ describe('the HTD on real arrival times', () => {
 
 describe("a stream's faults", () => {
   const inBand: TextConfig = { ...config, carriage: 'in-band', descriptions: [] };
+  const entry = config.descriptions[0]!.data;
+  const sound = (index: string, data = entry): string => `05 ${word(3 + data.length)} ${index} ${hex(data)}`;
   it.each<[string[], TextConfig, ...[number, string][]]>([
     [[], config, [0, whole(1)], [1, whole(0)]],
     [['text-gap'], config, [0, whole(1)], [2, whole(0)]],
@@ -75,10 +77,11 @@ describe("a stream's faults", () => {
     [['text-out-of-order'], config, [1, whole(1)], [0, whole(0)]],
     [['ttu-last-duration-unknown'], config, [0, whole(1, '81', '000000')]],
     [['ttu-invalid'], config, [0, '01 0002']],
-    [['text-config-invalid'], config, [0, described('01', 8)]],
+    [['text-config-invalid'], config, [0, sound('01')]],
     [['text-config-invalid'], { ...config, profileLevel: 0 }],
-    [['description-index-invalid'], inBand, [0, described('90', 8)]],
-    [['description-changed'], inBand, [0, described('01', 8) + described('01', 9)]],
+    [['description-index-invalid'], inBand, [0, sound('90')]],
+    [['description-changed'], inBand, [0, sound('01') + sound('01', entry.with(-1, 0x41))]],
+    [['description-invalid'], inBand, [0, described('01', 8)]],
   ])('are %j', (codes, given, ...chunks) => {
     const findings = streamFindings(
       given,
