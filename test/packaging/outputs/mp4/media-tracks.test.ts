@@ -176,7 +176,10 @@ describeNeeding(['ffmpeg', 'ffprobe'], 'media tracks from a transport stream', (
       '90x70:r=24000/1001 -pix_fmt yuv422p10le -vf setsar=7/5',
       { width: 90, height: 70, frameRate: '24000/1001', sar: '7:5' },
     ],
-    ['96x64:r=60000/1001 -pix_fmt yuv420p -profile:v baseline', { frameRate: '60000/1001', codecs: 'avc1.42c00a', openGroups: false }],
+    [
+      '96x64:r=60000/1001 -pix_fmt yuv420p -profile:v baseline',
+      { frameRate: '60000/1001', codecs: 'avc1.42c00a', openGroups: false },
+    ],
   ])('reads the size and rate of %s', async (options, facts) => {
     const { tracks } = await remuxed(stream(`-f lavfi -i testsrc=s=${options} -t 0.4 -c:v libx264`), [0]);
     expect(tracks).toMatchObject([facts]);
