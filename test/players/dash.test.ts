@@ -38,7 +38,8 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
     shakaTitle(programme, at('on-demand'), inOneFile, '--mpd_output title.mpd');
     shakaTitle(programme, at('periods'), inSegments, `${SHAKA_LIVE} --ad_cues 6`);
     shakaTitle(at('broadcast', 'programme.ts'), at('offset'), inSegments, SHAKA_LIVE);
-    insertAdvert(at('periods', 'title.mpd'), at('periods', 'advert.mpd'));
+    insertAdvert(at('periods', 'title.mpd'), at('periods', 'advert.mpd'), 'after');
+    insertAdvert(at('periods', 'title.mpd'), at('periods', 'pre-roll.mpd'), 'before');
     const numbered = readFileSync(at('numbered', 'title.mpd'), 'utf8');
     writeFileSync(at('numbered.mpd'), numbered.replace('<ServiceDescription', '<BaseURL>numbered/</BaseURL>$&'));
     cinema = await Cinema.open(root);
@@ -52,11 +53,20 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
   }
 
   describe.each(['Shaka Player', 'dash.js'] as const)('%s', (player) => {
-    const watch = async (manifest: Promise<string>, scenes: (viewer: Viewer) => Promise<void>): Promise<void> =>
-      cinema.show(player, await manifest, async (viewer) => {
-        await viewer.choose('English');
-        await scenes(viewer);
-      });
+    const watch = async (
+      manifest: Promise<string>,
+      scenes: (viewer: Viewer) => Promise<void>,
+      preferred?: string,
+    ): Promise<void> =>
+      cinema.show(
+        player,
+        await manifest,
+        async (viewer) => {
+          await viewer.choose('English');
+          await scenes(viewer);
+        },
+        preferred,
+      );
 
     it.each(['alone', 'cut for HLS'])('shows stpp once across an edge, whatever else the segments hold: %s', (how) => {
       const dash = { type: 'dash', codecs: ['stpp'], attach: at('ffmpeg', 'title.mpd') } satisfies DashOutput & {
@@ -84,8 +94,20 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
             await viewer.sees(ADVERT_SECONDS + 7, 'Across');
             await seesExactTimes(viewer, ADVERT_SECONDS);
           },
+          'en',
         ),
       );
+
+      it('starts the clock after a pre-roll', async () => {
+        const manifest = await packaged({ codecs, attach: at('periods', 'pre-roll.mpd'), skipPeriods: ['advert'] });
+        const scenes = async (viewer: Viewer): Promise<void> => {
+          expect((await viewer.playsTo(ADVERT_SECONDS + 0.3)).texts).toEqual(['']);
+          await viewer.choose('English');
+          await viewer.sees(ADVERT_SECONDS + 3, 'First');
+          await seesExactTimes(viewer, ADVERT_SECONDS);
+        };
+        await cinema.show(player, manifest, scenes, 'en');
+      });
 
       it("shows a sidecar in the title's own folder", () => {
         const folder = at(`own-${player}-${codec}`);
@@ -132,14 +154,12 @@ describeNeeding(['chromium', 'ffmpeg'], 'DASH in real players', () => {
   });
 });
 
-/** Puts the title's first segment between its two periods, as an advert. */
-function insertAdvert(from: string, to: string): void {
+/** Puts the title's first segment before or after its first period, as an advert. */
+function insertAdvert(from: string, to: string, where: 'before' | 'after'): void {
   const mpd = readFileSync(from, 'utf8');
   const [first] = /<Period[^]*?<\/Period>/.exec(mpd)!;
   const advert = first.replace(/<Period[^>]*>/, `<Period id="advert" duration="PT${ADVERT_SECONDS}S">`);
   const duration = `mediaPresentationDuration="PT${TITLE.seconds + ADVERT_SECONDS}S"`;
-  writeFileSync(
-    to,
-    mpd.replace(first, () => `${first}\n  ${advert}`).replace(/mediaPresentationDuration="[^"]*"/, duration),
-  );
+  const periods = (where === 'before' ? [advert, first] : [first, advert]).join('\n  ');
+  writeFileSync(to, mpd.replace(first, () => periods).replace(/mediaPresentationDuration="[^"]*"/, duration));
 }

@@ -43,8 +43,9 @@ export interface PlayerKind {
 export const PLAYERS = {
   'Shaka Player': {
     script: 'shaka-player/dist/shaka-player.compiled.js',
-    async start(url) {
+    async start(url, language) {
       const player = new shaka.Player();
+      if (language) player.configure('preferredText', [{ language }]);
       player.addEventListener('error', ({ detail }) => stage.errors.push(`${detail.code} ${String(detail.data)}`));
       // A seek or a change of track aborts a prefetched init segment, which is then never fetched again.
       player.configure('streaming.segmentPrefetchLimit', 0);

@@ -39,8 +39,8 @@ export interface Driver {
   isReady(): boolean;
 }
 
-/** Starts a player on the page's video. It tells `fail` of every error. */
-export type StartDriver = (url: string) => Promise<Driver>;
+/** Starts a player on the page's video. With a preferred language, subtitles are on from the first segment. */
+export type StartDriver = (url: string, preferredLanguage?: string) => Promise<Driver>;
 
 export interface Stage {
   readonly video: Video;

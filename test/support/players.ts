@@ -10,7 +10,7 @@ import { serveFolder, type StaticServer } from './static-server.js';
 declare const stage: Stage;
 
 /** Only ends a hang, so it leaves room for a busy machine. */
-const POLL = { timeout: Number(process.env.CUEPACK_PLAYER_TIMEOUT ?? 40_000), interval: 25 };
+const POLL = { timeout: Number(process.env.CUEPACK_PLAYER_TIMEOUT ?? 20_000), interval: 25 };
 
 /** Nothing but the loopback address can be reached. */
 const FLAGS = [
@@ -49,7 +49,12 @@ export class Cinema {
   }
 
   /** Loads a manifest, paused, and runs `watch`. It fails if the player reports an error or asks for a file that is not there. */
-  async show(player: PlayerName, manifest: string, watch: (viewer: Viewer) => Promise<void>): Promise<void> {
+  async show(
+    player: PlayerName,
+    manifest: string,
+    watch: (viewer: Viewer) => Promise<void>,
+    preferredLanguage?: string,
+  ): Promise<void> {
     const page = await this.browser.newPage({ viewport: { width: 640, height: 360 } });
     const absent: string[] = [];
     page.on('response', (response) => response.status() >= 400 && absent.push(response.url()));
@@ -58,8 +63,8 @@ export class Cinema {
       await page.goto(this.server.urlOf('player.html'));
       await page.addScriptTag({ path: path.resolve(import.meta.dirname, '../../node_modules', script) });
       await page.evaluate(setStage);
-      const url = JSON.stringify(this.server.urlOf(manifest));
-      await page.evaluate(`({ ${start.toString()} }).start(${url}).then((driver) => { stage.driver = driver; })`);
+      const given = JSON.stringify([this.server.urlOf(manifest), preferredLanguage]);
+      await page.evaluate(`({ ${start.toString()} }).start(...${given}).then((driver) => { stage.driver = driver; })`);
       await page.waitForFunction(canPlay, undefined, { timeout: POLL.timeout, polling: 25 });
       await watch(new Viewer(page));
       expect({ errors: await page.evaluate(() => stage.errors), absent }).toEqual({ errors: [], absent: [] });

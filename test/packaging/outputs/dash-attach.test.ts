@@ -176,16 +176,36 @@ describe('periods', () => {
     expect(await cuesOf(file)).toEqual(CUES);
   });
 
-  it('carry one clock, which stands still in an advert', async () => {
-    const { text, report } = await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] });
+  it("carry the programme over an advert, and then the presentation's own clock", async () => {
+    const { text, report, file } = await attach(titleWith(WITH_ADVERT), { skipPeriods: ['advert'] });
     expect(text.split('<Period').map((each) => textSets(each).length)).toEqual([0, 1, 0, 1]);
-    expect(timelinesIn(text)).toEqual(['0+60060×2', '120120+60060×2']);
-    expect(textSets(text)[1]).toMatch(/presentationTimeOffset="120120" .* startNumber="3"/);
+    expect(timelinesIn(text)).toEqual(['0+60060×2', '210120+60060×2']);
+    expect(textSets(text)[1]).toMatch(/presentationTimeOffset="210120" .*period-2.* startNumber="1"/);
+    const [init, first] = ['init.mp4', '1.m4s'].map((name) =>
+      readFileSync(path.join(file, '../text/de/wvtt_film/period-2', name)),
+    );
+    // "Two" has 0.996 s left at the break, which ends at 7.004 s.
+    const [sample] = readWithMp4box(init!, first!).tracks[0]!.samples;
+    expect([sample!.start, sample!.end, sample!.data.includes('Two')]).toEqual([7.004, 8, true]);
     expect(report.outputs[0]!.periods).toEqual([
       { period: 'one', start: 0, end: 4.004 },
       { period: '#3', start: 4.004, end: 8.008 },
     ]);
   });
+
+  it.each(['timeline', 'number', 'single-file'] as const)(
+    'leave a player no offset to apply after a pre-roll or a break, in the %s layout',
+    async (layout) => {
+      const lengths = [3, 4.004, 2.5, 4.004, 4.004];
+      const title = titleWith(
+        mpd(lengths.map((each) => period(video(TWO_SEGMENTS), `duration="PT${each}S"`)).join(''), ''),
+      );
+      const { text, file } = await attach(title, { layout, codecs: ['stpp'], skipPeriods: ['#1', '#3'] });
+      const offsets = textSets(text).map((set) => Number(/presentationTimeOffset="(\d+)"/.exec(set)![1]) / 30_000);
+      expect(offsets).toEqual([3, 9.504, 13.508]);
+      expect(await cuesOf(file)).toEqual(CUES);
+    },
+  );
 
   it.each(['timeline', 'number', 'single-file', 'sidecar'] as const)(
     'are joined again on reading, in the %s layout',

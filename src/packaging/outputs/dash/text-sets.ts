@@ -1,6 +1,6 @@
 import type { Addressing } from '../../../manifests/dash/addressing.js';
 import type { TextSet } from '../../../manifests/dash/text-set.js';
-import { add, later, subtract, toTicks, ZERO, type Flicks, type Interval } from '../../../model/time.js';
+import { add, subtract, toTicks } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
 import { writeFragments } from '../mp4/fragments.js';
@@ -9,7 +9,7 @@ import type { OutputSetting } from '../output.js';
 import type { TextFolders } from '../folders/text-folders.js';
 import type { NamedTrack } from '../folders/track-keys.js';
 import { hasSidecar, SIDECARS, writeSidecar } from './sidecars.js';
-import type { TextPeriod, TextTimeline } from './text-timeline.js';
+import { runsOf, spanOf, type TextPeriod, type TextRun, type TextTimeline } from './text-timeline.js';
 
 export interface WrittenSet extends TextSet {
   readonly track: string;
@@ -49,12 +49,7 @@ export async function writeTextSets(
   return sets;
 }
 
-const spanOf = ({ edges }: SegmentPlan, { first, last }: TextPeriod): Interval => ({
-  start: edges[first] ?? ZERO,
-  end: edges[last] ?? ZERO,
-});
-
-/** Where each period has files of its own, they lie in a folder of their own. */
+/** Where periods have files of their own, these lie in a folder named for the first that uses them. */
 const periodFolder = ({ folder, timeline }: SetWork, index: number): string =>
   timeline.periods.length > 1 ? `${folder}/period-${index + 1}` : folder;
 
@@ -76,51 +71,79 @@ async function writeSidecars(work: SetWork): Promise<Files> {
   return { mimeType: SIDECARS[codec].mimeType, bandwidth, periods, folder };
 }
 
-/** A presentationTimeOffset cannot be negative, so text for a video that starts late must itself start as late. */
-const delayFor = ({ plan, periods }: TextTimeline): Flicks =>
-  periods.reduce((delay, period) => later(delay, subtract(period.lead, spanOf(plan, period).start)), ZERO);
+/** Periods that share their files. */
+interface Stretch extends Readonly<TextRun> {
+  readonly folder: string;
+}
+
+function stretchesOf(work: SetWork): Stretch[] {
+  const runs = runsOf(work.timeline);
+  const parts =
+    work.timeline.layout === 'single-file'
+      ? runs.flatMap(({ index, periods, delay }) =>
+          periods.map((period, at) => ({ index: index + at, periods: [period], delay })),
+        )
+      : runs;
+  return parts.map((part) => ({ ...part, folder: parts.length > 1 ? periodFolder(work, part.index) : work.folder }));
+}
 
 async function writeMp4(work: SetWork): Promise<Files> {
   const { setting, timeline, codec } = work;
-  const { layout, periods } = timeline;
-  const delay = delayFor(timeline);
-  const prepared = delay === 0 ? work.prepared : work.prepared.delayed(delay);
-  const plan =
-    delay === 0 ? timeline.plan : { ...timeline.plan, edges: timeline.plan.edges.map((edge) => add(edge, delay)) };
-  const offsetOf = (period: TextPeriod, timescale: number): number =>
-    toTicks(subtract(spanOf(plan, period).start, period.lead), timescale);
-
-  let codecs: string | undefined;
-  const write = async (part: SegmentPlan, folder: string, progress: SetWork['progress']): Promise<WrittenFragments> => {
-    const encoded = await prepared.encode(codec, part);
-    codecs = encoded.codecs;
-    const singleFile = layout === 'single-file';
-    return writeFragments(setting, { track: prepared.track, encoded, plan: part, folder, singleFile, progress });
-  };
-
-  if (layout === 'timeline' || layout === 'number') {
-    const { folder, timescale, segments, bandwidth } = await write(plan, work.folder, work.progress);
-    const addressings = periods.map((period) => ({
-      kind: layout,
-      folder,
-      timescale,
-      offset: offsetOf(period, timescale),
-      firstNumber: period.first + 1,
-      segments: segments.slice(period.first, period.last),
-      step: period.step === undefined ? undefined : (period.step * timescale) / plan.timescale,
-    }));
-    return { mimeType: 'application/mp4', codecs, bandwidth, periods: addressings, folder };
-  }
-
+  const { layout } = timeline;
+  const stretches = stretchesOf(work);
+  const files = { codecs: undefined as string | undefined, bandwidth: 0, folder: work.folder };
   const addressings: Addressing[] = [];
-  let bandwidth = 0;
-  for (const [index, period] of periods.entries()) {
-    const part = { ...plan, edges: plan.edges.slice(period.first, period.last + 1) };
-    const file = await write(part, periodFolder(work, index), (done) => work.progress((index + done) / periods.length));
-    addressings.push(addressingOf(file, offsetOf(period, file.timescale)));
-    bandwidth = Math.max(bandwidth, file.bandwidth);
+  for (const [done, { periods, delay, folder }] of stretches.entries()) {
+    const [first = 0, last = 0] = [periods[0]?.first, periods.at(-1)?.last];
+    const prepared = delay === 0 ? work.prepared : work.prepared.delayed(delay);
+    const plan = {
+      ...timeline.plan,
+      edges: timeline.plan.edges.slice(first, last + 1).map((edge) => add(edge, delay)),
+    };
+    const encoded = await prepared.encode(codec, plan);
+    const progress = (fraction: number): void => work.progress((done + fraction) / stretches.length);
+    const request = { track: prepared.track, encoded, plan, folder, singleFile: layout === 'single-file', progress };
+    const written = await writeFragments(setting, request);
+    for (const period of periods) {
+      const start = add(spanOf(timeline.plan, period).start, delay);
+      const offset = toTicks(subtract(start, period.lead), written.timescale);
+      addressings.push(
+        layout === 'timeline' || layout === 'number'
+          ? numbered(
+              layout,
+              written,
+              { ...period, first: period.first - first, last: period.last - first },
+              plan,
+              offset,
+            )
+          : addressingOf(written, offset),
+      );
+    }
+    files.codecs = encoded.codecs;
+    files.bandwidth = Math.max(files.bandwidth, written.bandwidth);
+    if (stretches.length === 1) files.folder = written.folder;
   }
-  return { mimeType: 'application/mp4', codecs, bandwidth, periods: addressings, folder: work.folder };
+  return { mimeType: 'application/mp4', periods: addressings, ...files };
+}
+
+/** A period's share of the segments that were cut by `plan`, whose edges it counts. */
+function numbered(
+  kind: 'timeline' | 'number',
+  { folder, timescale, segments }: WrittenFragments,
+  { first, last, step }: TextPeriod,
+  plan: SegmentPlan,
+  offset: number,
+): Addressing {
+  const ticks = step === undefined ? undefined : (step * timescale) / plan.timescale;
+  return {
+    kind,
+    folder,
+    timescale,
+    offset,
+    firstNumber: first + 1,
+    segments: segments.slice(first, last),
+    step: ticks,
+  };
 }
 
 /** For a track that lies in one period: its index where it has one, else a timeline. */

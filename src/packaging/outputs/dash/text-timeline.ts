@@ -1,4 +1,4 @@
-import { toTicks, type Flicks } from '../../../model/time.js';
+import { later, subtract, toTicks, ZERO, type Flicks, type Interval } from '../../../model/time.js';
 import type { SegmentPlan } from '../../../model/timeline.js';
 import type { Layout } from '../manifest-options.js';
 
@@ -11,13 +11,46 @@ export interface TextPeriod {
   readonly lead: Flicks;
   /** For the number layout: the ticks from each segment's start to the next. */
   readonly step?: number;
+  /** Just after a skipped period: the presentation's time at this one's start. */
+  readonly resumesAt?: Flicks;
 }
 
-/** How the text lies in a presentation: one clock, in programme time, that runs on from period to period. */
+/** How the text lies in a presentation. The plan is in programme time, which runs on from period to period. */
 export interface TextTimeline {
   readonly layout: Layout;
   readonly plan: SegmentPlan;
   readonly periods: readonly TextPeriod[];
+}
+
+export const spanOf = ({ edges }: SegmentPlan, { first, last }: TextPeriod): Interval => ({
+  start: edges[first] ?? ZERO,
+  end: edges[last] ?? ZERO,
+});
+
+/** Periods with no break between them. */
+export interface TextRun {
+  /** The index of the first of `periods` in the timeline. */
+  readonly index: number;
+  readonly periods: TextPeriod[];
+  /** What the text's own clock reads, less programme time. */
+  delay: Flicks;
+}
+
+/**
+ * After a break the text's clock is set to the presentation's, so that a player has no offset to apply: Shaka Player
+ * loses the offset of text that it loads while video from before the break still arrives. And a presentationTimeOffset
+ * cannot be negative, so text for a video that starts late must itself start as late.
+ */
+export function runsOf({ plan, periods }: TextTimeline): TextRun[] {
+  const runs: TextRun[] = [];
+  for (const [index, period] of periods.entries()) {
+    let run = runs.at(-1);
+    if (!run || period.resumesAt !== undefined) runs.push((run = { index, periods: [], delay: ZERO }));
+    run.periods.push(period);
+    const atStart = subtract(spanOf(plan, period).start, period.lead);
+    run.delay = later(run.delay, subtract(period.resumesAt ?? ZERO, atStart));
+  }
+  return runs;
 }
 
 export function segmentTicks({ edges, timescale }: SegmentPlan): number[] {
