@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the committed state outside the checkout, from a git URL and from an `npm pack` tarball, and uses each as a
-# user would. The tarball is packed from dist/, so build first.
+# user would. The tarball is packed from dist/, so build first. The argument `git` or `tarball` checks only that one.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -34,6 +34,11 @@ use() {
   echo "$1: the command line, the library and the service work"
 }
 
-cd "$root"
-use tarball "$scratch/$(npm pack --ignore-scripts --silent --pack-destination "$scratch")"
-use git "git+file://$root"
+for kind in ${1:-tarball git}; do
+  cd "$root"
+  case $kind in
+    tarball) use tarball "$scratch/$(npm pack --ignore-scripts --silent --pack-destination "$scratch")" ;;
+    git) use git "git+file://$root" ;;
+    *) echo "usage: $0 [tarball|git]" >&2 && exit 2 ;;
+  esac
+done
