@@ -1,4 +1,4 @@
-import { add, formatClock, fromMillis, later, type Flicks } from '../../model/time.js';
+import { add, formatClock, fromMillis, OPEN_END, type Flicks } from '../../model/time.js';
 import { ScreenLog } from '../grid/screen-log.js';
 import { LAST_COLUMN, Window708 } from './window-708.js';
 
@@ -38,6 +38,9 @@ const EXTENDED: Readonly<Record<number, string>> = {
   0x7c: '└', 0x7d: '─', 0x7e: '┘', 0x7f: '┌', 0xa0: '[CC]',
 };
 
+/** A full input buffer ends a delay. Decoders hold at least 128 bytes, and this many commands are no fewer. */
+const INPUT_BUFFER = 128;
+
 const ERASED_UNSEEN = 'text is erased or scrolled out of a hidden window before it is shown, so it is left out';
 
 const isCharacter = (code: number): boolean => (code & 0x7f) >= 0x20;
@@ -53,11 +56,14 @@ function parameterCount(code: number, next = 0, third = 0): number {
   return next < 0x90 ? 5 + ((next >> 3) & 1) : 2 + (third & 0x1f);
 }
 
+type Command = readonly [code: number, parameters: readonly number[]];
+
 /** The screen of one CEA-708 caption service. */
 export class Service708 {
   private readonly windows = new Map<number, Window708>();
   private current?: Window708;
-  private delayedUntil?: Flicks;
+  /** What waits for the end of a Delay command. */
+  private delay?: { readonly until: Flicks; readonly held: Command[] };
 
   readonly log = new ScreenLog(() =>
     [...this.windows.values()].sort((a, b) => a.top - b.top).flatMap((window) => window.look() ?? []),
@@ -68,11 +74,11 @@ export class Service708 {
 
   /** Takes a service block. */
   push(block: readonly number[], arrival: Flicks): void {
+    this.waitUntil(arrival);
     for (let at = 0, code = block[0]; code !== undefined; code = block[at]) {
       const count = parameterCount(code, block[at + 1], block[at + 2]);
       const parameters = block.slice(at + 1, (at += 1 + count));
-      if (code === Code.CancelDelay || code === Code.Reset) this.delayedUntil = undefined;
-      if (parameters.length === count) this.run(code, parameters, later(arrival, this.delayedUntil ?? arrival));
+      if (parameters.length === count) this.take([code, parameters], arrival);
       else
         this.log.note(
           'caption-data-damaged',
@@ -82,9 +88,33 @@ export class Service708 {
   }
 
   close(end?: Flicks): void {
+    this.waitUntil(OPEN_END);
     this.log.close(end);
     if ([...this.windows.values()].some((window) => window.hasUnseenText))
       this.log.note('caption-never-shown', 'the captions end with text that is loaded but never shown; it is left out');
+  }
+
+  /** DelayCancel and Reset act as they arrive; every other command waits its turn. */
+  private take(command: Command, time: Flicks): void {
+    const [code] = command;
+    if (code === Code.Reset) {
+      if (this.delay?.held.some(([held]) => isCharacter(held) || held === Code.Wide))
+        this.log.note('caption-never-shown', `a reset at ${formatClock(time)} discards delayed text; it is left out`);
+      this.delay = undefined;
+    }
+    if (code === Code.CancelDelay) this.endDelay(time);
+    else if (!this.delay) this.run(...command, time);
+    else if (this.delay.held.push(command) >= INPUT_BUFFER) this.endDelay(time);
+  }
+
+  private waitUntil(time: Flicks): void {
+    while (this.delay && this.delay.until <= time) this.endDelay(this.delay.until);
+  }
+
+  private endDelay(time: Flicks): void {
+    const held = this.delay?.held ?? [];
+    this.delay = undefined;
+    for (const command of held) this.take(command, time);
   }
 
   private run(code: number, parameters: readonly number[], time: Flicks): void {
@@ -97,7 +127,7 @@ export class Service708 {
     else if (code >= Code.SetWindow && code < Code.ClearWindows) this.current = this.windows.get(code & 7);
     else if (code >= Code.ClearWindows && code <= Code.DeleteWindows) this.changeWindows(code, first, time);
     else if (code === Code.Reset) this.changeWindows(Code.DeleteWindows, 0xff, time);
-    else if (code === Code.Delay) this.delayedUntil = add(time, fromMillis(first * 100));
+    else if (code === Code.Delay) this.delay = { until: add(time, fromMillis(first * 100)), held: [] };
     else if (this.current) this.edit(this.current, code, parameters, time);
   }
 

@@ -116,6 +116,36 @@ describe('a CEA-708 service', () => {
     expect(timed(service1([[1, `${HIDDEN} 41 8901 8d14 8a01`]]))).toEqual([[1, 3, 'A']]);
   });
 
+  it.each([
+    ['runs what waited as soon as the delay is cancelled', '8e', [[2, 100, 'A']]],
+    ['keeps later commands waiting too', '42', [[6, 100, 'AB']]],
+  ])('%s', (_, next, cues) => {
+    expect(
+      timed(
+        service1([
+          [1, `${VISIBLE} 8d32 41`],
+          [2, next],
+        ]),
+      ),
+    ).toEqual(cues);
+  });
+
+  it('discards what waited on a reset, and warns', () => {
+    const context = readContext();
+    const cues = service1(
+      [
+        [1, `${VISIBLE} 41 8d32 42`],
+        [2, '8f'],
+      ],
+      context,
+    );
+    expect([timed(cues), warningCodes(context.diagnostics)]).toEqual([[[1, 2, 'A']], ['caption-never-shown']]);
+  });
+
+  it('counts a second delay from the end of the first', () => {
+    expect(timed(service1([[1, `${HIDDEN} 41 8d0a 8901 8d14 8a01`]]))).toEqual([[2, 4, 'A']]);
+  });
+
   it('reads extended service numbers', () => {
     expect(Object.keys(decodeConstructs([[1, 3, packet(`${VISIBLE} 41`, 63)]]))).toEqual(['SERVICE63']);
   });
