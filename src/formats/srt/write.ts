@@ -20,6 +20,8 @@ const UNSAYABLE: readonly (readonly [keyof Run, string])[] = [
   ['karaoke', 'karaoke times'],
 ];
 
+const hasText = (line: string): boolean => /\S/.test(line);
+
 /** SRT in UTF-8 with LF line ends. */
 export function writeSrt(track: TextTrack, diagnostics: Diagnostics): string {
   const blocks: string[] = [];
@@ -63,10 +65,11 @@ function cueBody(cue: Cue, diagnostics: Diagnostics): string {
   else if (placement.area) lose('exact positions; the nearest of nine is used');
   if (placement.direction) lose('the direction of text');
   const key = placement.vertical ? 2 : nearestKey(placement);
-  const text = cue.lines
-    .map(writeLine)
-    .filter((line) => /\S/.test(line))
-    .join('\n');
+  const lines = cue.lines.map(writeLine);
+  const shown = lines.filter(hasText);
+  if (shown.length > 1 && lines.findLastIndex(hasText) - lines.findIndex(hasText) >= shown.length)
+    lose('an empty line within a cue');
+  const text = shown.join('\n');
   return key === 2 || text === '' ? text : `{\\an${key}}${text}`;
 }
 

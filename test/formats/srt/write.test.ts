@@ -26,6 +26,15 @@ describe('writing SRT', () => {
     ]);
   });
 
+  it.each([
+    ['x\n\ny', ['SRT cannot say an empty line within a cue']],
+    ['\nx\ny\n', []],
+  ])('warns of an empty line only between lines of text: %j', (text, messages) => {
+    const diagnostics = new Diagnostics();
+    writeSrt(track([cue(1, 2, text)]), diagnostics);
+    expect(diagnostics.warnings.map(({ message }) => message)).toEqual(messages);
+  });
+
   it('lets no text become a tag or another cue', () => {
     const piece = fc.constantFrom(
       '<',
