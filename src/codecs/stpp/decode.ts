@@ -23,7 +23,7 @@ export const decodeStpp: Decoder = (track, diagnostics) => {
     const made = makeCues(parsed, maker, diagnostics);
     lostCues += made.lost;
     language ??= parsed.document.attributes['xml:lang'];
-    for (const feature of nativeFeatures(parsed.document)) {
+    for (const feature of [...nativeFeatures(parsed.document), ...maker.lostFeatures]) {
       diagnostics.once('feature-lost', `reading stpp samples as cues loses ${feature}`);
     }
     const reaching = new Map<string, number[]>();

@@ -35,7 +35,7 @@ export async function readTtml(text: string, context: ReadContext): Promise<Subt
     format: 'ttml',
     cues: stackParagraphs(cues, diagnostics),
     native: document,
-    nativeOnly: nativeFeatures(document),
+    nativeOnly: [...nativeFeatures(document), ...maker.lostFeatures],
     ...(lost > 0 && { lostCues: lost }),
     ...(language && { language }),
     ...(role && { role }),

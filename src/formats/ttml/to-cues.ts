@@ -37,6 +37,8 @@ export class CueMaker {
 
   /** The elements whose own text is in the cues that were made last. */
   readonly shown = new Set<TimedElement>();
+  /** What the cues leave out, beside the documents' `nativeFeatures`. */
+  readonly lostFeatures = new Set<string>();
 
   cuesOf(document: TtmlDocument, block: Block): Cue[] {
     this.shown.clear();
@@ -86,9 +88,17 @@ export class CueMaker {
     if (!lines.some((line) => line.some((run) => /\S/.test(run.text)))) return undefined;
     const paragraph = presented.box.style;
     if (!this.placements.has(paragraph))
-      this.placements.set(paragraph, placementOf(document, region, style, paragraph));
+      this.placements.set(paragraph, this.legible(placementOf(document, region, style, paragraph)));
     const placement = this.placements.get(paragraph);
     return placement ? { lines, placement } : { lines };
+  }
+
+  /** TTML text may overflow a region of no size, but other formats would hide it or set it a letter to a line. */
+  private legible(placement: Placement | undefined): Placement | undefined {
+    const { area, ...rest } = placement ?? {};
+    if (!area || (area.width > 0 && area.height > 0)) return placement;
+    this.lostFeatures.add('a region with no room in the picture');
+    return Object.keys(rest).length > 0 ? rest : undefined;
   }
 
   private lines(document: TtmlDocument, { fragments, box: paragraph }: Presented): Line[] {

@@ -243,6 +243,15 @@ describe('TTML text and style', () => {
     ]);
   });
 
+  it.each(['tts:origin="10% 10%" tts:extent="0% 0%"', 'tts:origin="120% 10%" tts:extent="50% 50%"'])(
+    'leaves the place to the player, and says so, where there is no room at %s',
+    async (place) => {
+      const { cues, nativeOnly } = await read(ttml(shown('a', place)));
+      expect(cues.map(({ placement }) => placement)).toEqual([{ align: 'start', anchor: 'top' }]);
+      expect(nativeOnly).toEqual(['a region with no room in the picture']);
+    },
+  );
+
   it('names what only TTML keeps, and tells the language and the role', async () => {
     const subtitles = await read(
       ttml(shown('a', 'tts:textOutline="black 5%" tts:padding="0px" itts:forcedDisplay="true"')),
