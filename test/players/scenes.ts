@@ -61,8 +61,9 @@ export async function seesOnceInCompany(viewer: Viewer): Promise<void> {
 /** dash.js takes back any seek into the last half second. */
 export async function playsToTheEnd(viewer: Viewer): Promise<void> {
   await viewer.sees(11.45, '');
-  expect(await viewer.playsTo(Infinity)).toEqual({ texts: [''], ended: true });
-  expect(await viewer.time()).toBeCloseTo(TITLE.seconds, 0);
+  const { texts, endedAt } = await viewer.playsTo(Infinity);
+  expect(texts).toEqual(['']);
+  expect(endedAt).toBeCloseTo(TITLE.seconds, 0);
 }
 
 /** For `twoLanguages`: a cue, a gap, a segment edge, a change of language and the end. */

@@ -16,7 +16,7 @@ interface ShakaPlayer {
 interface DashJsPlayer {
   initialize(video: Video, url: string, autoPlay: boolean): void;
   attachTTMLRenderingDiv(element: unknown): void;
-  on(type: string, listener: (event: { error?: { message?: string } }) => void): void;
+  on(type: string, listener: (event: { error?: { message?: string }; isLast?: boolean }) => void): void;
   getTracksFor(type: 'text'): { lang: string; labels: { text: string }[] }[];
   setTextTrack(index: number): void;
 }
@@ -73,6 +73,10 @@ export const PLAYERS = {
           // A seek in its first moments can abort a request that it has yet to make. It plays on.
           if (!message.includes("undefined (reading 'abort')"))
             reject(new Error(stage.errors[stage.errors.push(message) - 1]));
+        });
+        // Where the audio outlasts the MPD, its timer can come before the element's end. It then pauses half a second back.
+        player.on('playbackEnded', ({ isLast }) => {
+          if (isLast) stage.endedAt = stage.video.currentTime;
         });
         player.on('canPlay', resolve);
         player.initialize(stage.video, url, false);

@@ -49,6 +49,8 @@ export interface Stage {
   readonly overlay: PageElement;
   readonly errors: string[];
   driver?: Driver;
+  /** When a player ended the title itself, before the video element did. */
+  endedAt?: number;
   /** The lines on screen, whether the player or the browser draws them. */
   text(): string;
   /** Whether the picture is one of the programme's marked frames. */

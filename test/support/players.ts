@@ -130,21 +130,22 @@ export class Viewer {
   }
 
   /** Plays until `time` or the end, and gives each text that was on screen before `time`, in order. */
-  async playsTo(time: number): Promise<{ texts: string[]; ended: boolean }> {
+  async playsTo(time: number): Promise<{ texts: string[]; endedAt: number | undefined }> {
     return this.page.evaluate(
       async ({ until, timeout }) => {
         const { video } = stage;
         const texts: string[] = [];
         const deadline = Date.now() + timeout;
+        const endedAt = (): number | undefined => (video.ended ? video.currentTime : stage.endedAt);
         void video.play().catch(() => undefined);
-        while (video.currentTime < until && !video.ended) {
+        while (video.currentTime < until && endedAt() === undefined) {
           if (Date.now() > deadline) throw new Error(`playback is stuck at ${video.currentTime} s`);
           const text = stage.text();
           if (text !== texts.at(-1) && video.currentTime < until) texts.push(text);
           await new Promise((resolve) => setTimeout(resolve, 10));
         }
         video.pause();
-        return { texts, ended: video.ended };
+        return { texts, endedAt: endedAt() };
       },
       { until: time, timeout: POLL.timeout },
     );
@@ -178,10 +179,6 @@ export class Viewer {
     }
     expect(Math.abs((before + after) / 2 - near)).toBeLessThan(0.19);
     return (before + after) / 2;
-  }
-
-  async time(): Promise<number> {
-    return this.page.evaluate(() => stage.video.currentTime);
   }
 
   /** Keeps a picture for people to look at, if CUEPACK_SCREENSHOTS names a folder. */
