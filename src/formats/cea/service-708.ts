@@ -58,6 +58,9 @@ function parameterCount(code: number, next = 0, third = 0): number {
 
 type Command = readonly [code: number, parameters: readonly number[]];
 
+const isText = ([code, [first = 0]]: Command): boolean =>
+  code === Code.Wide || isCharacter(code === Code.Extended ? first : code);
+
 /** The screen of one CEA-708 caption service. */
 export class Service708 {
   private readonly windows = new Map<number, Window708>();
@@ -98,12 +101,12 @@ export class Service708 {
   private take(command: Command, time: Flicks): void {
     const [code] = command;
     if (code === Code.Reset) {
-      if (this.delay?.held.some(([held]) => isCharacter(held) || held === Code.Wide))
+      if (this.delay?.held.some(isText))
         this.log.note('caption-never-shown', `a reset at ${formatClock(time)} discards delayed text; it is left out`);
       this.delay = undefined;
     }
     if (code === Code.CancelDelay) this.endDelay(time);
-    else if (!this.delay) this.run(...command, time);
+    else if (!this.delay) this.run(command, time);
     else if (this.delay.held.push(command) >= INPUT_BUFFER) this.endDelay(time);
   }
 
@@ -117,18 +120,22 @@ export class Service708 {
     for (const command of held) this.take(command, time);
   }
 
-  private run(code: number, parameters: readonly number[], time: Flicks): void {
+  private run(command: Command, time: Flicks): void {
+    const [code, parameters] = command;
     const [first = 0] = parameters;
-    if (isCharacter(code)) this.write(code === Code.MusicNote ? '♪' : String.fromCharCode(code), time);
-    else if (code === Code.Wide) this.write(this.wide(parameters), time);
-    else if (code === Code.Extended) {
-      if (isCharacter(first)) this.write(EXTENDED[first] ?? '_', time);
-    } else if (code >= Code.DefineWindow) this.define(code & 7, parameters, time);
+    if (isText(command)) this.write(this.character(command), time);
+    else if (code >= Code.DefineWindow) this.define(code & 7, parameters, time);
     else if (code >= Code.SetWindow && code < Code.ClearWindows) this.current = this.windows.get(code & 7);
     else if (code >= Code.ClearWindows && code <= Code.DeleteWindows) this.changeWindows(code, first, time);
     else if (code === Code.Reset) this.changeWindows(Code.DeleteWindows, 0xff, time);
     else if (code === Code.Delay) this.delay = { until: add(time, fromMillis(first * 100)), held: [] };
     else if (this.current) this.edit(this.current, code, parameters, time);
+  }
+
+  private character([code, parameters]: Command): string {
+    if (code === Code.Wide) return this.wide(parameters);
+    if (code === Code.Extended) return EXTENDED[parameters[0] ?? 0] ?? '_';
+    return code === Code.MusicNote ? '♪' : String.fromCharCode(code);
   }
 
   private write(char: string, time: Flicks): void {

@@ -130,16 +130,28 @@ describe('a CEA-708 service', () => {
     ).toEqual(cues);
   });
 
-  it('discards what waited on a reset, and warns', () => {
+  it.each([
+    ['a letter', '42'],
+    ['an extended character', '1025'],
+    ['a 16-bit character', '180627'],
+  ])('discards %s that waited on a reset, and warns', (_, text) => {
     const context = readContext();
     const cues = service1(
       [
-        [1, `${VISIBLE} 41 8d32 42`],
+        [1, `${VISIBLE} 41 8d32 ${text}`],
         [2, '8f'],
       ],
       context,
     );
     expect([timed(cues), warningCodes(context.diagnostics)]).toEqual([[[1, 2, 'A']], ['caption-never-shown']]);
+  });
+
+  it.each([
+    [127, 6],
+    [128, 2],
+  ])('ends a delay early only when the input buffer is full: %i commands show at %i s', (count, start) => {
+    const filler = Array.from({ length: count - 1 }, (): [number, string] => [2, '80']);
+    expect(timed(service1([[1, `${VISIBLE} 8d32 41`], ...filler]))).toEqual([[start, 100, 'A']]);
   });
 
   it('counts a second delay from the end of the first', () => {
