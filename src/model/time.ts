@@ -49,6 +49,9 @@ export function toTicks(time: Flicks, timescale: number): number {
   return divideRounded(BigInt(time) * BigInt(timescale), BigInt(FLICKS_PER_SECOND));
 }
 
+/** The time of the nearest tick. */
+export const snap = (time: Flicks, timescale: number): Flicks => fromTicks(toTicks(time, timescale), timescale);
+
 function divideRounded(dividend: bigint, divisor: bigint): number {
   const doubled = 2n * dividend + divisor;
   const quotient = doubled / (2n * divisor);

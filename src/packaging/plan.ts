@@ -1,14 +1,12 @@
 import { CuepackError } from '../model/diagnostics.js';
 import { LIMITS } from '../model/limits.js';
-import { flicks, formatClock, fromTicks, toSeconds, toTicks, ZERO, type Flicks } from '../model/time.js';
+import { flicks, formatClock, snap, toSeconds, ZERO, type Flicks } from '../model/time.js';
 import type { SegmentPlan } from '../model/timeline.js';
 import type { Media } from './media.js';
 import { LONGEST_PROGRAMME } from './place-cues.js';
 
 /** Milliseconds where they will do; else a clock that is exact for 90 kHz, or for every 1001 rate as well. */
 const TIMESCALES = [1000, 90_000, 360_000];
-
-const snap = (time: Flicks, timescale: number): Flicks => fromTicks(toTicks(time, timescale), timescale);
 
 export function refuseLongProgramme(duration: Flicks): void {
   if (duration > LONGEST_PROGRAMME) {

@@ -1,5 +1,5 @@
 import { shiftCue, type Cue } from '../../model/cue.js';
-import { fromTicks, later, subtract, toTicks, ZERO, type Flicks, type Interval } from '../../model/time.js';
+import { later, snap, subtract, toTicks, ZERO, type Flicks, type Interval } from '../../model/time.js';
 import { screensBySegment, type SegmentPlan } from '../../model/timeline.js';
 import type { TextTrack } from '../../model/track.js';
 import { HEADER_BYTES, ttuSize, TtuType } from '../../text-stream/ttu.js';
@@ -37,7 +37,7 @@ function showingsOf(track: TextTrack, plan: SegmentPlan, settings: StreamSetting
   let position = 0;
   for (const screen of screens) {
     if (screen.cues.length === 0) continue;
-    const time = fromTicks(toTicks(screen.start, config.durationClock), config.durationClock);
+    const time = snap(screen.start, config.durationClock);
     while ((accessUnits[position + 1]?.time ?? Infinity) <= time) position++;
     const { sampleBytes: held = 0, fragments } = accessUnits[position] ?? {};
     const size = fragments?.reduce((sum, unit) => sum + ttuSize(unit), 0) ?? HEADER_BYTES[TtuType.WholeSample] + held;

@@ -6,7 +6,7 @@ import type { Mpd, Period } from '../../../manifests/dash/read.js';
 import { impliedCount, refuseTooMany } from '../../../manifests/dash/segments.js';
 import { CuepackError, type Diagnostics } from '../../../model/diagnostics.js';
 import { LIMITS } from '../../../model/limits.js';
-import { flicks, fromTicks, greatestDivisor, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
+import { flicks, fromTicks, greatestDivisor, snap, toSeconds, toTicks, type Flicks } from '../../../model/time.js';
 import { LONGEST_PROGRAMME } from '../../place-cues.js';
 import { advertsByClock, warnOfAdverts } from '../attach/adverts.js';
 import type { Layout } from '../manifest-options.js';
@@ -49,7 +49,6 @@ export async function readTitleTimeline(
   const timescale = commonTimescale(content);
   const ticks = [0];
   const periods: TextPeriod[] = [];
-  const inTicks = (time: Flicks): Flicks => fromTicks(toTicks(time, timescale), timescale);
   for (const [at, each] of content.entries()) {
     const first = ticks.length - 1;
     const origin = ticks[first] ?? 0;
@@ -58,8 +57,8 @@ export async function readTitleTimeline(
     for (const end of ends) ticks.push(origin + end);
     const { start = Infinity } = each.period;
     const followsBreak = each.position > (content[at - 1]?.position ?? -1) + 1;
-    const resumesAt = followsBreak && start <= LONGEST_PROGRAMME ? inTicks(flicks(start)) : undefined;
-    periods.push({ first, last: ticks.length - 1, lead: inTicks(each.clock.lead), step, resumesAt });
+    const resumesAt = followsBreak && start <= LONGEST_PROGRAMME ? snap(flicks(start), timescale) : undefined;
+    periods.push({ first, last: ticks.length - 1, lead: snap(each.clock.lead, timescale), step, resumesAt });
   }
   const plan = { edges: ticks.map((tick) => fromTicks(tick, timescale)), timescale };
   return { layout: request.layout, plan, periods, positions: content.map(({ position }) => position) };
