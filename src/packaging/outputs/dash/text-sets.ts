@@ -1,7 +1,6 @@
 import type { Addressing } from '../../../manifests/dash/addressing.js';
 import type { TextSet } from '../../../manifests/dash/text-set.js';
 import { add, subtract, toTicks } from '../../../model/time.js';
-import type { SegmentPlan } from '../../../model/timeline.js';
 import type { CodecName, PreparedTrack } from '../../prepared-track.js';
 import { writeFragments } from '../mp4/fragments.js';
 import type { WrittenFragments } from '../mp4/written-track.js';
@@ -9,7 +8,7 @@ import type { OutputSetting } from '../output.js';
 import type { TextFolders } from '../folders/text-folders.js';
 import type { NamedTrack } from '../folders/track-keys.js';
 import { hasSidecar, SIDECARS, writeSidecar } from './sidecars.js';
-import { runsOf, spanOf, type TextPeriod, type TextRun, type TextTimeline } from './text-timeline.js';
+import { runsOf, spanOf, type TextRun, type TextTimeline } from './text-timeline.js';
 
 export interface WrittenSet extends TextSet {
   readonly track: string;
@@ -71,79 +70,47 @@ async function writeSidecars(work: SetWork): Promise<Files> {
   return { mimeType: SIDECARS[codec].mimeType, bandwidth, periods, folder };
 }
 
-/** Periods that share their files. */
-interface Stretch extends Readonly<TextRun> {
-  readonly folder: string;
-}
-
-function stretchesOf(work: SetWork): Stretch[] {
-  const runs = runsOf(work.timeline);
-  const parts =
-    work.timeline.layout === 'single-file'
-      ? runs.flatMap(({ index, periods, delay }) =>
-          periods.map((period, at) => ({ index: index + at, periods: [period], delay })),
-        )
-      : runs;
-  return parts.map((part) => ({ ...part, folder: parts.length > 1 ? periodFolder(work, part.index) : work.folder }));
-}
-
 async function writeMp4(work: SetWork): Promise<Files> {
-  const { setting, timeline, codec } = work;
-  const { layout } = timeline;
-  const stretches = stretchesOf(work);
-  const files = { codecs: undefined as string | undefined, bandwidth: 0, folder: work.folder };
-  const addressings: Addressing[] = [];
-  for (const [done, { periods, delay, folder }] of stretches.entries()) {
-    const [first = 0, last = 0] = [periods[0]?.first, periods.at(-1)?.last];
-    const prepared = delay === 0 ? work.prepared : work.prepared.delayed(delay);
-    const plan = {
-      ...timeline.plan,
-      edges: timeline.plan.edges.slice(first, last + 1).map((edge) => add(edge, delay)),
-    };
-    const encoded = await prepared.encode(codec, plan);
-    const progress = (fraction: number): void => work.progress((done + fraction) / stretches.length);
-    const request = { track: prepared.track, encoded, plan, folder, singleFile: layout === 'single-file', progress };
-    const written = await writeFragments(setting, request);
-    for (const period of periods) {
-      const start = add(spanOf(timeline.plan, period).start, delay);
-      const offset = toTicks(subtract(start, period.lead), written.timescale);
-      addressings.push(
-        layout === 'timeline' || layout === 'number'
-          ? numbered(
-              layout,
-              written,
-              { ...period, first: period.first - first, last: period.last - first },
-              plan,
-              offset,
-            )
-          : addressingOf(written, offset),
-      );
+  const { timeline } = work;
+  const periods: Addressing[] = [];
+  let bandwidth = 0;
+  let codecs: string | undefined;
+  for (const run of runsOf(timeline)) {
+    const delayed = run.delay === 0 ? work : { ...work, prepared: work.prepared.delayed(run.delay) };
+    for (const sharing of timeline.layout === 'single-file' ? run.periods.map((period) => [period]) : [run.periods]) {
+      const holdsAll = sharing.length === timeline.periods.length;
+      const done = periods.length;
+      const folder = holdsAll ? work.folder : periodFolder(work, done);
+      const progress = (share: number): void =>
+        work.progress((done + share * sharing.length) / timeline.periods.length);
+      const files = await writeShared({ ...delayed, folder, progress }, { periods: sharing, delay: run.delay });
+      if (holdsAll) return files;
+      periods.push(...files.periods);
+      bandwidth = Math.max(bandwidth, files.bandwidth);
+      codecs = files.codecs;
     }
-    files.codecs = encoded.codecs;
-    files.bandwidth = Math.max(files.bandwidth, written.bandwidth);
-    if (stretches.length === 1) files.folder = written.folder;
   }
-  return { mimeType: 'application/mp4', periods: addressings, ...files };
+  return { mimeType: 'application/mp4', codecs, bandwidth, periods, folder: work.folder };
 }
 
-/** A period's share of the segments that were cut by `plan`, whose edges it counts. */
-function numbered(
-  kind: 'timeline' | 'number',
-  { folder, timescale, segments }: WrittenFragments,
-  { first, last, step }: TextPeriod,
-  plan: SegmentPlan,
-  offset: number,
-): Addressing {
-  const ticks = step === undefined ? undefined : (step * timescale) / plan.timescale;
-  return {
-    kind,
-    folder,
-    timescale,
-    offset,
-    firstNumber: first + 1,
-    segments: segments.slice(first, last),
-    step: ticks,
-  };
+/** Writes the files that some periods share. The work's track is delayed already. */
+async function writeShared(work: SetWork, { periods, delay }: TextRun): Promise<Files> {
+  const { setting, timeline, prepared, codec, progress } = work;
+  const { layout } = timeline;
+  const [first = 0, last = 0] = [periods[0]?.first, periods.at(-1)?.last];
+  const plan = { ...timeline.plan, edges: timeline.plan.edges.slice(first, last + 1).map((edge) => add(edge, delay)) };
+  const encoded = await prepared.encode(codec, plan);
+  const request = { track: prepared.track, encoded, plan, folder: work.folder, progress };
+  const written = await writeFragments(setting, { ...request, singleFile: layout === 'single-file' });
+  const { folder, timescale, bandwidth } = written;
+  const addressings = periods.map((period): Addressing => {
+    const offset = toTicks(subtract(add(spanOf(timeline.plan, period).start, delay), period.lead), timescale);
+    if (layout !== 'timeline' && layout !== 'number') return addressingOf(written, offset);
+    const segments = written.segments.slice(period.first - first, period.last - first);
+    const step = period.step === undefined ? undefined : (period.step * timescale) / plan.timescale;
+    return { kind: layout, folder, timescale, offset, firstNumber: period.first - first + 1, segments, step };
+  });
+  return { mimeType: 'application/mp4', codecs: encoded.codecs, bandwidth, periods: addressings, folder };
 }
 
 /** For a track that lies in one period: its index where it has one, else a timeline. */

@@ -29,8 +29,6 @@ export const spanOf = ({ edges }: SegmentPlan, { first, last }: TextPeriod): Int
 
 /** Periods with no break between them. */
 export interface TextRun {
-  /** The index of the first of `periods` in the timeline. */
-  readonly index: number;
   readonly periods: TextPeriod[];
   /** What the text's own clock reads, less programme time. */
   delay: Flicks;
@@ -43,9 +41,9 @@ export interface TextRun {
  */
 export function runsOf({ plan, periods }: TextTimeline): TextRun[] {
   const runs: TextRun[] = [];
-  for (const [index, period] of periods.entries()) {
+  for (const period of periods) {
     let run = runs.at(-1);
-    if (!run || period.resumesAt !== undefined) runs.push((run = { index, periods: [], delay: ZERO }));
+    if (!run || period.resumesAt !== undefined) runs.push((run = { periods: [], delay: ZERO }));
     run.periods.push(period);
     const atStart = subtract(spanOf(plan, period).start, period.lead);
     run.delay = later(run.delay, subtract(period.resumesAt ?? ZERO, atStart));
