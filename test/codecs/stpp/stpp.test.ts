@@ -146,6 +146,11 @@ describe('decodeStpp', () => {
     return [timed(cues), warningCodes(diagnostics)];
   }
 
+  it('warns of a region with no room, whose place the cues leave out', () => {
+    const content = '<p begin="1s" end="2s" tts:origin="10% 10%" tts:extent="0% 0%">a</p>';
+    expect(decode(sample(0, 4, content))).toEqual([[[1, 2, 'a']], ['feature-lost']]);
+  });
+
   it.each([
     ['text', STYLED_CUES],
     ['images', IMAGE_CUES.map((each) => ({ ...each, images: each.images!.map(({ alt, ...image }) => image) }))],
