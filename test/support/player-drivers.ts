@@ -76,7 +76,9 @@ export const PLAYERS = {
         });
         // Where the audio outlasts the MPD, its timer can come before the element's end. It then pauses half a second back.
         player.on('playbackEnded', ({ isLast }) => {
-          if (isLast) stage.endedAt = stage.video.currentTime;
+          // By now it has set currentTime to the end, wherever playback stopped.
+          const { played } = stage.video;
+          if (isLast && played.length > 0) stage.endedAt = played.end(played.length - 1);
         });
         player.on('canPlay', resolve);
         player.initialize(stage.video, url, false);

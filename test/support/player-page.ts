@@ -18,6 +18,7 @@ export interface Video {
   readonly seeking: boolean;
   readonly readyState: number;
   readonly buffered: { readonly length: number; start(index: number): number };
+  readonly played: { readonly length: number; end(index: number): number };
   readonly error: { message: string } | null;
   readonly textTracks: Iterable<NativeTrack>;
   play(): Promise<void>;
@@ -49,7 +50,7 @@ export interface Stage {
   readonly overlay: PageElement;
   readonly errors: string[];
   driver?: Driver;
-  /** When a player ended the title itself, before the video element did. */
+  /** How far the video had played when a player ended the title itself, before the video element did. */
   endedAt?: number;
   /** The lines on screen, whether the player or the browser draws them. */
   text(): string;
