@@ -78,6 +78,18 @@ const pictures = async (file: string) =>
     images!.map(({ data, area }) => [hex(data), area]),
   ]);
 
+it('sends with the payload type, the clock and the refresh that it is given', async () => {
+  const film = fileWith('film.en.srt', srt([0, 1200, 'Lasting'], [1200, 1201, 'Next']));
+  // At this speed, a second is 1,000 s of the programme.
+  const { relay, sdp } = await sending([film], '--payload-type', '101', '--clock', '8000', '--refresh', '1');
+  expect(readFileSync(sdp, 'utf8')).toContain('a=rtpmap:101 3gpp-tt/8000');
+  expect(new Set(relay.rtp.map((datagram) => datagram[1]! & 0x7f))).toEqual(new Set([101]));
+  const origin = relay.rtp[0]!.readUInt32BE(4);
+  const ticksOf = (words: string): number[] =>
+    relay.rtp.filter((datagram) => datagram.includes(words)).map((each) => (each.readUInt32BE(4) - origin) >>> 0);
+  expect([ticksOf('Lasting'), ticksOf('Next')]).toEqual([[0, 0], [9_600_000]]);
+});
+
 describe('through a relay that doubles and reorders', () => {
   const lines = Array.from({ length: 100 }, (_, at) => {
     const words = at % 20 === 0 ? `<i>${'größer, '.repeat(20)}語</i> ${at}` : `Zeile ${at}`;
