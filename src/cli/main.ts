@@ -21,7 +21,7 @@ export async function main(args: readonly string[]): Promise<number> {
       import('../storage/sources.js'),
       import('../storage/policy.js'),
     ]);
-    const sources = createSources(TRUSTED, { standardInput: () => process.stdin });
+    const sources = createSources(TRUSTED, { standardInput: () => process.stdin, alone: true });
     status = await command(sources).finally(() => sources.close?.());
   });
   try {

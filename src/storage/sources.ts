@@ -18,6 +18,8 @@ export interface SourceHooks {
   /** What the location `-` reads. */
   readonly standardInput?: () => AsyncIterable<Uint8Array>;
   readonly resolver?: Resolver;
+  /** The process runs one job alone, so files are read on its own thread, which is quicker than through the pool. */
+  readonly alone?: boolean;
 }
 
 interface Opened {
@@ -35,7 +37,7 @@ export function createSources(policy: AccessPolicy, hooks: SourceHooks = {}): So
     const bytes =
       policy.trusted && isPipe(file)
         ? await spool.keep(createReadStream(file), given, policy.maxSourceBytes)
-        : await fileBytes(file, given);
+        : await fileBytes(file, given, hooks.alone);
     return { bytes, url: pathToFileURL(given).href, name: path.basename(given) };
   }
 

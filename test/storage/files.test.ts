@@ -1,5 +1,6 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { openDestination } from '../../src/storage/destination.js';
@@ -48,6 +49,27 @@ describe('file sources', () => {
       await expect(document.beside(reference)).rejects.toMatchObject({ code: 'reference-outside', input: 'a b.srt' });
     },
   );
+
+  it.each([false, true])('say so if a file shrinks while it is read (alone: %s)', async (alone) => {
+    const file = path.join(layout().root, 'a b.srt');
+    const source = await createSources(TRUSTED, { alone }).open(file);
+    writeFileSync(file, 'in');
+    await expect(buffer(source.chunks())).rejects.toMatchObject({ code: 'source-changed', input: file });
+  });
+
+  it('let signals and timers in between chunks, even where reading blocks', async () => {
+    const file = path.join(scratchFolder(), 'programme.ts');
+    writeFileSync(file, Buffer.alloc(10_000_000));
+    const source = await createSources(TRUSTED, { alone: true }).open(file);
+    const turned: boolean[] = [];
+    let turn = true;
+    for await (const chunk of source.chunks()) {
+      turned.push(turn && chunk.length > 0);
+      turn = false;
+      setImmediate(() => (turn = true));
+    }
+    expect(turned).toEqual([true, true, true, true]);
+  });
 
   it('name a missing file and a folder', async () => {
     const { root } = layout();

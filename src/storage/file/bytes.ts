@@ -1,3 +1,4 @@
+import { readSync } from 'node:fs';
 import { open, stat, type FileHandle } from 'node:fs/promises';
 import { CuepackError } from '../../model/diagnostics.js';
 import { readFault } from './faults.js';
@@ -12,8 +13,8 @@ const CHUNK_BYTES = 4 * 188 * 4096;
  */
 const chunkBuffer = (size: number): Buffer => Buffer.allocUnsafeSlow(size + 2032).subarray(2032);
 
-/** A regular file. `name` is for messages. */
-export async function fileBytes(file: string, name: string): Promise<Bytes> {
+/** A regular file. `name` is for messages. With `blocking`, reading may hold up the thread. */
+export async function fileBytes(file: string, name: string, blocking = false): Promise<Bytes> {
   const fail = (error: unknown): never => {
     throw readFault(error, name);
   };
@@ -24,23 +25,27 @@ export async function fileBytes(file: string, name: string): Promise<Bytes> {
   }
   return seekableBytes(info.size, name, async () => {
     const handle = await open(file).catch(fail);
-    return { handle, release: () => handle.close() };
+    return { handle, blocking, release: () => handle.close() };
   });
 }
 
 interface Lease {
   readonly handle: FileHandle;
+  readonly blocking?: boolean;
   release(): Promise<void>;
 }
 
+async function readInto({ handle, blocking }: Lease, buffer: Buffer, at: number, position: number): Promise<number> {
+  if (blocking) return readSync(handle.fd, buffer, at, buffer.length - at, position);
+  return (await handle.read(buffer, at, buffer.length - at, position)).bytesRead;
+}
+
 export function seekableBytes(size: number, name: string, lease: () => Promise<Lease>): Bytes {
-  async function fill(handle: FileHandle, buffer: Buffer, position: number): Promise<Buffer> {
+  async function fill(file: Lease, buffer: Buffer, position: number): Promise<Buffer> {
     for (let filled = 0; filled < buffer.length;) {
-      const { bytesRead } = await handle
-        .read(buffer, filled, buffer.length - filled, position + filled)
-        .catch((error: unknown) => {
-          throw readFault(error, name);
-        });
+      const bytesRead = await readInto(file, buffer, filled, position + filled).catch((error: unknown) => {
+        throw readFault(error, name);
+      });
       if (bytesRead === 0) {
         throw new CuepackError('source-changed', 'the file shrank while it was read', { input: name, retryable: true });
       }
@@ -54,12 +59,12 @@ export function seekableBytes(size: number, name: string, lease: () => Promise<L
     async read(offset, length) {
       const file = await lease();
       try {
-        return await fill(file.handle, Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset))), offset);
+        return await fill(file, Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset))), offset);
       } finally {
         await file.release();
       }
     },
-    // Three buffers take turns: while the caller works on a chunk, the next is read and the last may still be written.
+    // Buffers take turns: while the caller works on a chunk, the last may still be written and the next be read.
     async *chunks(start = 0, end = size) {
       const last = Math.min(end, size);
       if (start >= last) return;
@@ -67,19 +72,21 @@ export function seekableBytes(size: number, name: string, lease: () => Promise<L
       const step = Math.min(CHUNK_BYTES, last - start);
       const buffers: Buffer[] = [];
       const readFrom = (offset: number): Promise<Buffer> => {
-        const buffer = (buffers[((offset - start) / step) % 3] ??= chunkBuffer(step));
-        return fill(file.handle, buffer.subarray(0, Math.min(step, last - offset)), offset);
+        const buffer = (buffers[((offset - start) / step) % (file.blocking ? 2 : 3)] ??= chunkBuffer(step));
+        return fill(file, buffer.subarray(0, Math.min(step, last - offset)), offset);
       };
-      let reading = readFrom(start);
+      let ahead: Promise<Buffer> | undefined;
       try {
-        for (let next = start + step; next - step < last; next += step) {
-          const chunk = await reading;
-          if (next < last) reading = readFrom(next);
-          reading.catch(() => undefined);
+        for (let offset = start; offset < last; offset += step) {
+          // Signals and timers get their turn.
+          if (file.blocking) await new Promise(setImmediate);
+          const chunk = await (ahead ?? readFrom(offset));
+          ahead = file.blocking || offset + step >= last ? undefined : readFrom(offset + step);
+          ahead?.catch(() => undefined);
           yield chunk;
         }
       } finally {
-        await reading.catch(() => undefined);
+        await ahead?.catch(() => undefined);
         await file.release();
       }
     },

@@ -6,10 +6,12 @@ export class SlotSet {
 
   /** Adds `count` slots from `first` on. */
   add(first: number, count: number): void {
-    for (let slot = first; slot < first + count; slot++) {
+    for (let slot = first, end = first + count; slot < end;) {
       const page = (this.pages[Math.floor(slot / PAGE_SLOTS)] ??= new Uint8Array(PAGE_SLOTS / 8));
       const index = (slot & (PAGE_SLOTS - 1)) >> 3;
-      page[index] = (page[index] ?? 0) | (1 << (slot & 7));
+      const bits = Math.min(8 - (slot & 7), end - slot);
+      page[index] = (page[index] ?? 0) | (((1 << bits) - 1) << (slot & 7));
+      slot += bits;
     }
   }
 

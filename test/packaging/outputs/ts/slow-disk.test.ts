@@ -31,12 +31,14 @@ describe('insertion onto a slow disk', () => {
   const videoIn = (bytes: Buffer): unknown => onPid(packetsOf(bytes), VIDEO_PID);
 
   it.each([
-    ['whole', 0],
-    ['cut, so that a packet straddles every two reads', 100],
-  ])('keeps every packet of a programme of many reads, %s', async (_, cut) => {
+    ['whole', 0, false],
+    ['cut, so that a packet straddles every two reads', 100, false],
+    ['whole and read as the command line does', 0, true],
+    ['cut and read as the command line does', 100, true],
+  ])('keeps every packet of a programme of many reads, %s', async (_, cut, alone) => {
     const [media, folder] = [programme.subarray(cut), scratchFolder()];
     const job = { inputs: [{ source: srtFile(cues) }], media: saved('media.ts', media), outputs: [{ type: 'ts' }] };
-    await runJob(parseJob(job), { sources: createSources(TRUSTED), sink: slowSink(folder) });
+    await runJob(parseJob(job), { sources: createSources(TRUSTED, { alone }), sink: slowSink(folder) });
 
     const file = path.join(folder, 'stream.ts');
     const first = (188 - cut) % 188;
