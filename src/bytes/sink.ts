@@ -26,4 +26,6 @@ export interface OutputSink {
    * now, or undefined if there is none, and may be called more than once.
    */
   update(path: string, change: (current: Uint8Array | undefined) => Uint8Array | string): Promise<void>;
+  /** Ends any writing that a failed job left under way. It never throws. */
+  close?(): Promise<void>;
 }

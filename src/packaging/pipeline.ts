@@ -36,7 +36,7 @@ interface OpenedOutput {
 interface Tracks {
   readonly timeline: JobTimeline;
   readonly prepared: readonly PreparedTrack[];
-  readonly reports: readonly TrackReport[];
+  readonly reports: readonly (() => Promise<TrackReport>)[];
 }
 
 /** Runs a job: bytes, cues, samples, segments, checks, containers, manifests, storage. */
@@ -68,6 +68,7 @@ export async function runJob(job: Job, environment: JobEnvironment): Promise<Rep
     environment.onProgress?.(1);
     return report;
   } finally {
+    await sink.close?.();
     await sources.close?.();
   }
 }
@@ -111,7 +112,7 @@ async function prepareTracks(
   const { plan, durationKnown } = timeline;
   const [carrier] = job.htd === 'repair' ? outputs.flatMap(({ output }) => output.carrier?.(plan) ?? []) : [];
   const prepared: PreparedTrack[] = [];
-  const reports: TrackReport[] = [];
+  const reports: (() => Promise<TrackReport>)[] = [];
   for (const input of inputs) {
     const { name, diagnostics } = input.opened;
     const others = prepared.map(({ track }) => track);
@@ -119,7 +120,7 @@ async function prepareTracks(
     const preparation = { job, plan, carrier, mayGrow: !durationKnown, diagnostics };
     const result = await blaming(name, () => prepareTrack(track, input.subtitles, preparation));
     prepared.push(result.prepared);
-    reports.push(result.report);
+    reports.push(() => blaming(name, result.report));
     progress(prepared.length / inputs.length);
   }
   return { timeline, prepared, reports };
@@ -132,7 +133,7 @@ async function writeOutputs(
   { job, sink, diagnostics }: OutputSetting,
   progress: Progress,
 ): Promise<Report> {
-  let tracks = reports;
+  let tracks: readonly TrackReport[] = [];
   const written = new Map<OpenedOutput, WrittenOutput>();
   const refused = (): boolean => job.htd !== 'warn' && tracks.some(({ htd }) => !htd.pass);
   const reportNow = (): Report => ({
@@ -144,10 +145,12 @@ async function writeOutputs(
   });
 
   const unpublished: WrittenOutput[] = [];
+  const writing = stageOf(progress, 0, 0.9);
   try {
     for (const each of outputs.toSorted((a, b) => writingOrder(a.options.type) - writingOrder(b.options.type))) {
+      if (job.htd !== 'warn') tracks = await reportTracks(reports, unpublished);
       if (refused()) break;
-      const share = stageOf(progress, written.size / outputs.length, (written.size + 1) / outputs.length);
+      const share = stageOf(writing, written.size / outputs.length, (written.size + 1) / outputs.length);
       const result = await each.output.write({
         tracks: prepared,
         plan: timeline.planFor(each.output),
@@ -155,9 +158,9 @@ async function writeOutputs(
       });
       written.set(each, result);
       unpublished.push(result);
-      tracks = tracks.map((track) => withDelivery(track, result.violations?.get(track.id)));
     }
-    progress(1);
+    // The sink may still be writing, so checks that could wait run now.
+    tracks = await reportTracks(reports, unpublished, stageOf(progress, 0.9, 1));
     for (const track of tracks) warnOfVerdicts(track, diagnostics);
     const report = reportNow();
     await writeReport(report, sink);
@@ -171,6 +174,21 @@ async function writeOutputs(
   } finally {
     for (const result of unpublished) await result.discard?.();
   }
+}
+
+async function reportTracks(
+  reports: Tracks['reports'],
+  outputs: readonly WrittenOutput[],
+  progress?: Progress,
+): Promise<TrackReport[]> {
+  const tracks: TrackReport[] = [];
+  for (const report of reports) {
+    tracks.push(
+      outputs.reduce((track, { violations }) => withDelivery(track, violations?.get(track.id)), await report()),
+    );
+    progress?.(tracks.length / reports.length);
+  }
+  return tracks;
 }
 
 /** So that a caller who reads only the warnings misses no failed check. */

@@ -1,8 +1,8 @@
 import { checkEditorial } from '../checks/editorial.js';
-import type { HtdVerdict } from '../checks/htd/verdict.js';
 import type { SvgVerdict } from '../checks/svg/verdict.js';
 import { encodeTx3g } from '../codecs/tx3g/encode.js';
 import { isGraphics, type GraphicsDocument } from '../formats/graphics/document.js';
+import { isTx3gDocument } from '../formats/tx3g/document.js';
 import { shiftCue } from '../model/cue.js';
 import type { Diagnostics } from '../model/diagnostics.js';
 import { add, toSeconds } from '../model/time.js';
@@ -45,12 +45,16 @@ const withRegionOf = ({ native }: TextTrack, repaired: TextTrack): TextTrack =>
 
 const withoutText = ({ text, ...settings }: GraphicsDocument): GraphicsDocument => settings;
 
-/** Checks a track, repairs it if the job asks, and readies it for the outputs. */
+/** A verdict that stops nothing can wait. Stream options and stored samples can be refused, so those are tried first. */
+const verdictCanWait = ({ native }: TextTrack, { htd, textStream }: Job): boolean =>
+  htd === 'warn' && textStream === undefined && !isTx3gDocument(native);
+
+/** Checks a track, repairs it if the job asks, and readies it for the outputs. `report` runs any check that waited. */
 export async function prepareTrack(
   original: TextTrack,
   subtitles: Subtitles,
   { job, plan, carrier, mayGrow, diagnostics }: Preparation,
-): Promise<{ prepared: PreparedTrack; report: TrackReport }> {
+): Promise<{ prepared: PreparedTrack; report: () => TrackReport }> {
   const repair = job.htd === 'repair' && !hasPictures(original) ? await import('./repair/repair.js') : undefined;
   const repaired = repair?.repairTrack(
     original,
@@ -59,7 +63,7 @@ export async function prepareTrack(
     diagnostics,
   );
   const track = repaired ? withRegionOf(original, repaired.track) : original;
-  const htd: HtdVerdict = repaired?.verdict ?? judge(track, plan, job);
+  let htd = repaired?.verdict ?? (verdictCanWait(track, job) ? undefined : judge(track, plan, job));
   if (job.editorial) checkEditorial(track.cues, job.editorial, diagnostics);
 
   const writes = (wanted: CodecName): boolean =>
@@ -89,16 +93,16 @@ export async function prepareTrack(
 
   const { id, input, format, language, role, label, cues, shift } = track;
   const { frameRate: rate, dropFrame = false } = subtitles;
-  const report: TrackReport = {
+  const report = (): TrackReport => ({
     ...{ id, input, format, language, role },
     ...(label !== undefined && { label }),
     cues: cues.length,
     ...(shift !== 0 && { shift: toSeconds(shift) }),
     ...(rate && { timecode: { frameRate: `${rate.numerator}/${rate.denominator}`, dropFrame } }),
-    htd,
+    htd: (htd ??= judge(track, plan, job)),
     ...(hrm && { hrm: withCueTexts(hrm, track.cues) }),
     ...(svg && { svg }),
     ...(repaired && { repairs: repaired.changes }),
-  };
+  });
   return { prepared: ready(track), report };
 }

@@ -13,6 +13,8 @@ function reportJson({ schemaVersion, duration, tracks, outputs, warnings }: Repo
 }
 
 export async function writeReport(report: Report, sink: OutputSink): Promise<void> {
-  await sink.publish('report.html', reportPage(report));
-  await sink.publish('report.json', reportJson(report));
+  // Both are made first, as the sink may still be writing and the first `publish` waits for it.
+  const [page, json] = [reportPage(report), reportJson(report)];
+  await sink.publish('report.html', page);
+  await sink.publish('report.json', json);
 }

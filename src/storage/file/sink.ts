@@ -1,15 +1,4 @@
-import {
-  chmodSync,
-  closeSync,
-  constants,
-  mkdirSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeSync,
-} from 'node:fs';
+import { chmodSync, closeSync, constants, mkdirSync, openSync, realpathSync, renameSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -19,16 +8,20 @@ import { errorCode, isMissing, readFault, writeFault } from './faults.js';
 import { checkKey } from '../keys.js';
 import { resolveLinks } from '../policy.js';
 import { hiddenBeside, stageFile, writeStaged } from '../staged-file.js';
+import { SecondWriter, type SmallFile } from './second-writer.js';
+import { writeNew } from './write-new.js';
 
 export interface FileSinkOptions {
   /** What messages call the folder. Default: its path. */
   readonly name?: string;
   /** Throws if a path may not be used. */
   readonly guard?: (file: string) => unknown;
+  /** The process runs this job alone, so a second thread may help to write. */
+  readonly alone?: boolean;
 }
 
 /** Writes into a folder, which is made with the first file. */
-export function fileSink(folder: string, { name = folder, guard }: FileSinkOptions = {}): OutputSink {
+export function fileSink(folder: string, { name = folder, guard, alone }: FileSinkOptions = {}): OutputSink {
   const root = path.resolve(folder);
   const made = new Set<string>();
 
@@ -46,12 +39,23 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
     return file;
   }
 
+  function writeHere({ key, path: file, data }: SmallFile & { key: string }): void {
+    try {
+      writeNow(file, data);
+    } catch (error) {
+      throw writeFault(error, path.join(name, key));
+    }
+  }
+
+  const writer = alone ? new SecondWriter(writeHere) : undefined;
+
   const stage: OutputSink['stage'] = async (key) => {
     const input = path.join(name, key);
     return stageFile(fileToReplace(prepare(key), input), input);
   };
 
   async function publish(key: string, data: Uint8Array | string): Promise<void> {
+    await writer?.flush();
     await writeStaged(await stage(key), data);
   }
 
@@ -68,16 +72,14 @@ export function fileSink(folder: string, { name = folder, guard }: FileSinkOptio
     // A track is thousands of tiny files: a round trip to the thread pool for each would cost more than the writing.
     write: (key, data) =>
       new Promise((resolve) => {
-        const file = prepare(key);
-        try {
-          writeNow(file, typeof data === 'string' ? Buffer.from(data) : data);
-        } catch (error) {
-          throw writeFault(error, path.join(name, key));
-        }
+        const file = { key, path: prepare(key), data: typeof data === 'string' ? Buffer.from(data) : data };
+        if (writer) writer.write(file);
+        else writeHere(file);
         resolve();
       }),
     stage,
     publish,
+    close: async () => writer?.close(),
     async update(key, change) {
       const input = path.join(name, key);
       const file = fileToReplace(prepare(key), input);
@@ -127,18 +129,6 @@ function writeNow(file: string, data: Uint8Array): void {
   writeNew(hidden, data);
   chmodSync(hidden, statSync(file).mode & 0o777);
   renameSync(hidden, file);
-}
-
-function writeNew(file: string, data: Uint8Array): void {
-  const descriptor = openSync(file, 'wx');
-  try {
-    for (let done = 0; done < data.length;) done += writeSync(descriptor, data, done);
-  } catch (error) {
-    rmSync(file, { force: true });
-    throw error;
-  } finally {
-    closeSync(descriptor);
-  }
 }
 
 /** A lock that other processes and machines see. One whose holder died is taken over after 10 s. */
