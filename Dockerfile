@@ -29,5 +29,5 @@ USER 1000:1000
 WORKDIR /data
 EXPOSE 8080
 # No shell and no npm in between: cuepack is process 1, and gets the signals.
-ENTRYPOINT ["node", "/app/dist/src/main.js"]
+ENTRYPOINT ["node", "/app/dist/src/main.cjs"]
 CMD ["serve"]

@@ -62,7 +62,7 @@ read -ra cuepack < <(buildah inspect --type image --format '{{range .OCIv1.Confi
 inside() { buildah run --volume "$PWD/examples:/examples:ro" "$container" -- "$@"; }
 
 [[ $(inside id -u) != 0 ]] || fail 'the image runs as root'
-inside test ! -w /app/dist/src/main.js || fail "the image's user can change the program"
+inside test ! -w /app/dist/src/main.cjs || fail "the image's user can change the program"
 inside test ! -e /app/node_modules/typescript || fail 'the image holds development dependencies'
 
 inside "${cuepack[@]}" package /examples/lighthouse.en.srt -o out --dash wvtt,stpp,tx3g --ts sl --htd strict

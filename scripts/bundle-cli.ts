@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import v8 from 'node:v8';
 import { build, type Plugin } from 'esbuild';
 import type * as loader from '../src/cli/bundle.js';
 
@@ -37,6 +38,7 @@ async function runUsualJobs(main: loader.Bundle['exports']['main']): Promise<voi
     for (const flags of [
       ['-o', `${out}/a`, '--dash', 'wvtt,stpp,tx3g', '--hls', 'webvtt', '--ts', 'sl'],
       ['-o', `${out}/b`, '--attach', `${out}/a/manifest.mpd`],
+      ['-o', `${out}/c`, '--media', `${out}/a/stream.ts`, '--ts', 'sl'],
     ]) {
       if ((await main(['package', ...inputs, ...flags])) !== 0) throw new Error(`the bundle fails a job:\n${said}`);
     }
@@ -70,8 +72,25 @@ const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).p
 writeFileSync(BUNDLE_FILE, readFileSync(BUNDLE_FILE, 'utf8').replace(/[\u0080-\uffff]/g, escape));
 writeFileSync(path.join(CLI, 'bundled.licences.txt'), BUNDLED_PACKAGES.map(licenceOf).join('\n\n'));
 
+await build({
+  entryPoints: [path.join(CLI, '../main.js')],
+  outfile: path.join(CLI, '../main.cjs'),
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  external: ['./cli/main.js'],
+  // Only cli/bundle.js asks where it is.
+  banner: {
+    js: "'use strict';\nconst moduleUrl = require('node:url').pathToFileURL(`${__dirname}/cli/bundle.js`).href;",
+  },
+  define: { 'import.meta.url': 'moduleUrl' },
+  logLevel: 'warning',
+});
+
 rmSync(BYTECODE_FILE, { force: true });
 const bundle = loadBundle();
 if (!bundle) throw new Error(`${BUNDLE_FILE} was not written`);
+// Bytecode is accepted only under the flags that it was recorded with, and a job sets one after it has been loaded.
+v8.setFlagsFromString = () => undefined;
 await runUsualJobs(bundle.exports.main);
 writeFileSync(BYTECODE_FILE, bundle.script.createCachedData());

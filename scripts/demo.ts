@@ -82,7 +82,7 @@ function printVerdicts({ tracks }: Report): void {
 const data = await mkdtemp(path.join(tmpdir(), 'cuepack-demo-'));
 const inherited = Object.entries(process.env).filter(([name]) => !/^(?:CUEPACK_|REDIS_URL$|HOST$)/.test(name));
 console.log('Starting the service with its embedded queue, which takes some seconds');
-const child = spawn(process.execPath, [path.join(ROOT, 'dist/src/main.js'), 'serve'], {
+const child = spawn(process.execPath, [path.join(ROOT, 'dist/src/main.cjs'), 'serve'], {
   env: { ...Object.fromEntries(inherited), PORT: '0', CUEPACK_DATA_DIR: data },
   stdio: ['ignore', 'pipe', 'inherit'],
 });

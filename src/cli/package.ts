@@ -11,6 +11,7 @@ import { redactUrl } from '../storage/redact.js';
 import { EXIT, usageError } from './exit-status.js';
 import { inputsFrom, outputsFrom, settingsFrom, type PackageFlags } from './flags/job-from-flags.js';
 import { flagAt, flagOf, parseFlags } from './flags/parse-flags.js';
+import { postponeOptimising } from './optimiser.js';
 import { printProblems, printTracks, printViolations } from './display/messages.js';
 import { progressBar } from './display/progress-bar.js';
 import { printable, printJson, say } from './display/terminal.js';
@@ -20,8 +21,9 @@ const REPORTS = ['report.json', 'report.html'];
 export async function run(files: readonly string[], flags: PackageFlags, sources: Sources): Promise<number> {
   if (flags.output === '-') throw usageError('package writes a folder; convert writes one file to standard output');
   const job = await jobOf(files, flags, sources);
-  const sink = await openDestination(flags.output, TRUSTED);
+  const sink = await openDestination(flags.output, TRUSTED, { alone: true });
   const diagnostics = localDiagnostics(job);
+  postponeOptimising();
   const bar = progressBar();
   let report: Report;
   try {

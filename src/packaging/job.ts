@@ -119,7 +119,8 @@ export function parseWith<Schema extends z.ZodType>(
   value: unknown,
   nameOf: (path: readonly PropertyKey[]) => string = toDotPath,
 ): z.output<Schema> {
-  const result = schema.safeParse(value, { error: plainMessage });
+  // Compiling a parser for each object takes zod longer than a job takes to parse without.
+  const result = schema.safeParse(value, { error: plainMessage, jitless: true });
   if (result.success) return result.data;
   const faults = result.error.issues
     .slice(0, 20)

@@ -1,12 +1,16 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { CLI, cuepack, run } from '../support/cli.js';
-import { example, filesIn, fileWith, srt } from '../support/jobs.js';
+import { example, filesIn, fileWith, packaged, srt } from '../support/jobs.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const TTML = '<tt xmlns="http://www.w3.org/ns/ttml"><body><div><p begin="1s" end="2s">– Ça va…</p></div></body></tt>';
 const SCC = 'Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c8e9 942f\n\n00:00:03:00\t942c\n';
+
+const contentsOf = (out: string): [string, string][] =>
+  filesIn(out).map((file) => [file, readFileSync(path.join(out, file), 'latin1')]);
 
 describe('the bundled command line', () => {
   it('writes the same bytes as the separate modules, through every package that it loads', async () => {
@@ -21,9 +25,30 @@ describe('the bundled command line', () => {
     const written = async (env: NodeJS.ProcessEnv): Promise<[string, string][]> => {
       const out = scratchFolder();
       expect(await cuepack(['package', ...inputs, '-o', out, ...outputs], { env })).toMatchObject({ status: 0 });
-      return filesIn(out).map((file) => [file, readFileSync(path.join(out, file), 'latin1')]);
+      return contentsOf(out);
     };
     expect(await written({ CUEPACK_DEBUG: '' })).toEqual(await written({ CUEPACK_DEBUG: '1' }));
+  });
+
+  it.skipIf(availableParallelism() < 2)(
+    'writes what the library does, with a second thread that meets no fault',
+    async () => {
+      const cues = Array.from({ length: 1500 }, (_, index) => [4 * index, 4 * index + 3, `Line ${index}`] as const);
+      const [input, out] = [fileWith('film.en.srt', srt(...cues)), scratchFolder()];
+      const watcher = fileWith(
+        'watch.cjs',
+        "process.on('worker', (each) => each.on('exit', (code) => console.log('thread', code)));",
+      );
+      const { status, stdout } = await run(process.execPath, ['-r', watcher, CLI, 'package', input, '-o', out]);
+      expect([status, stdout]).toEqual([0, 'thread 0\n']);
+      expect(contentsOf(out)).toEqual(contentsOf((await packaged({ inputs: [{ source: input }] })).out));
+    },
+  );
+
+  it('does not pass for done if Node runs out of work before the command has ended', async () => {
+    const stall = fileWith('stall.cjs', "require('node:fs/promises').rename = () => new Promise(() => {});");
+    const args = ['package', example('lighthouse.en.srt'), '-o', scratchFolder()];
+    expect(await run(process.execPath, ['-r', stall, CLI, ...args])).toMatchObject({ status: 1 });
   });
 
   it.each([

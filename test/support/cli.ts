@@ -4,7 +4,7 @@ import path from 'node:path';
 import { text } from 'node:stream/consumers';
 
 /** The built command; `npm test` builds it first. */
-export const CLI = path.resolve(import.meta.dirname, '../../dist/src/main.js');
+export const CLI = path.resolve(import.meta.dirname, '../../dist/src/main.cjs');
 
 export interface Ran {
   readonly status: number | null;

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { defaultMenuName, trackIdentity, withMenuNames } from '../../../manifests/menu-names.js';
 import type { PreparedTrack } from '../../prepared-track.js';
 
@@ -13,7 +12,9 @@ export interface NamedTrack {
 /** A folder name that a title uses, and the identity of its track if cuepack wrote that. */
 export type Mention = readonly [key: string, track: string | undefined];
 
-export const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
+/** Few jobs need this, and Node takes 5 ms to load the module. */
+export const shortHash = (text: string): string =>
+  process.getBuiltinModule('node:crypto').createHash('sha256').update(text).digest('hex').slice(0, 8);
 
 /** The names of the folders below `text/` that some references lead into. */
 export const keysIn = (references: string): string[] =>
