@@ -15,6 +15,8 @@ export interface OutputSink {
   readonly url?: string;
   /** Whether the URL of a folder is another name for this one, as through a link. */
   readonly isAt?: (folder: string) => boolean;
+  /** Whether it goes on writing while the job's thread is busy, so that other work is best left until then. */
+  readonly writesMeanwhile?: boolean;
   /** A small file that nothing points at yet. It may still be on its way on return, so `data` must not be reused. */
   write(path: string, data: Uint8Array | string): Promise<void>;
   /** A large file, or one that may have to be withdrawn. */

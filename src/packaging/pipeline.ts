@@ -106,7 +106,7 @@ async function prepareTracks(
   inputs: readonly PlacedInput[],
   timeline: JobTimeline,
   outputs: readonly OpenedOutput[],
-  { job }: OutputSetting,
+  { job, sink }: OutputSetting,
   progress: Progress,
 ): Promise<Tracks> {
   const { plan, durationKnown } = timeline;
@@ -117,7 +117,7 @@ async function prepareTracks(
     const { name, diagnostics } = input.opened;
     const others = prepared.map(({ track }) => track);
     const track = toTrack(input, { duration: planEnd(plan), durationKnown, others });
-    const preparation = { job, plan, carrier, mayGrow: !durationKnown, diagnostics };
+    const preparation = { job, plan, carrier, mayGrow: !durationKnown, judgeLater: sink.writesMeanwhile, diagnostics };
     const result = await blaming(name, () => prepareTrack(track, input.subtitles, preparation));
     prepared.push(result.prepared);
     reports.push(() => blaming(name, result.report));

@@ -26,6 +26,8 @@ export interface Preparation {
   readonly carrier?: Carrier;
   /** Whether only the cues say how long the programme is. */
   readonly mayGrow?: boolean;
+  /** Whether a verdict that stops nothing is left to `report`. That holds more in memory at once. */
+  readonly judgeLater?: boolean;
   /** Already about the track's input. */
   readonly diagnostics: Diagnostics;
 }
@@ -45,7 +47,7 @@ const withRegionOf = ({ native }: TextTrack, repaired: TextTrack): TextTrack =>
 
 const withoutText = ({ text, ...settings }: GraphicsDocument): GraphicsDocument => settings;
 
-/** A verdict that stops nothing can wait. Stream options and stored samples can be refused, so those are tried first. */
+/** Stream options and stored samples can be refused in the judging, which has to happen before anything is written. */
 const verdictCanWait = ({ native }: TextTrack, { htd, textStream }: Job): boolean =>
   htd === 'warn' && textStream === undefined && !isTx3gDocument(native);
 
@@ -53,7 +55,7 @@ const verdictCanWait = ({ native }: TextTrack, { htd, textStream }: Job): boolea
 export async function prepareTrack(
   original: TextTrack,
   subtitles: Subtitles,
-  { job, plan, carrier, mayGrow, diagnostics }: Preparation,
+  { job, plan, carrier, mayGrow, judgeLater, diagnostics }: Preparation,
 ): Promise<{ prepared: PreparedTrack; report: () => TrackReport }> {
   const repair = job.htd === 'repair' && !hasPictures(original) ? await import('./repair/repair.js') : undefined;
   const repaired = repair?.repairTrack(
@@ -63,7 +65,7 @@ export async function prepareTrack(
     diagnostics,
   );
   const track = repaired ? withRegionOf(original, repaired.track) : original;
-  let htd = repaired?.verdict ?? (verdictCanWait(track, job) ? undefined : judge(track, plan, job));
+  let htd = repaired?.verdict ?? (judgeLater && verdictCanWait(track, job) ? undefined : judge(track, plan, job));
   if (job.editorial) checkEditorial(track.cues, job.editorial, diagnostics);
 
   const writes = (wanted: CodecName): boolean =>

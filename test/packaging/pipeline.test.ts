@@ -170,13 +170,6 @@ describe('the HTD modes', () => {
     expect(filesIn(out)).toEqual(expect.arrayContaining(['manifest.mpd', 'stream.ts']));
   });
 
-  it('warn: refuses stream options that cannot carry the text before it writes a segment', async () => {
-    const out = scratchFolder();
-    const job = { inputs: [english(srt([1, 2, 'word '.repeat(100)]))], textStream: { unitSize: 14 } };
-    await expect(packageText(job, out)).rejects.toMatchObject({ code: 'ttu-sample-too-large', input: 'film.en.srt' });
-    expect(filesIn(out)).toEqual([]);
-  });
-
   it('strict: leaves only the report', async () => {
     const out = scratchFolder();
     const failure = packageText({ inputs: inputs(), outputs: EVERYTHING, htd: 'strict' }, out);

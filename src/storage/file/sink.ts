@@ -61,6 +61,7 @@ export function fileSink(folder: string, { name = folder, guard, alone }: FileSi
 
   return {
     url: pathToFileURL(root + path.sep).href,
+    writesMeanwhile: alone,
     isAt(other) {
       try {
         return other.startsWith('file:') && resolveLinks(fileURLToPath(other)) === resolveLinks(root);
