@@ -8,13 +8,13 @@ import { scale } from './speed/scale.js';
 import { titles } from './speed/titles.js';
 
 const CASES = new Map<string, (scratch: string) => Promise<void>>([
-  ['2h', (scratch) => webVttToDash(2, 9, scratch)],
-  ['20h', (scratch) => webVttToDash(20, 5, scratch)],
+  ['2h', (scratch) => webVttToDash(2, 21, scratch)],
+  ['20h', (scratch) => webVttToDash(20, 9, scratch)],
   ['main-job', (scratch) => mainJob(5, scratch)],
   ['titles', titles],
   ['scale', (scratch) => scale(1, scratch)],
-  ['insert-mpeg2', (scratch) => insertion('MPEG-2', 600, 5, scratch)],
-  ['insert-h264', (scratch) => insertion('H.264', 600, 5, scratch)],
+  ['insert-mpeg2', (scratch) => insertion('MPEG-2', 600, 21, scratch)],
+  ['insert-h264', (scratch) => insertion('H.264', 600, 21, scratch)],
   ['insert-large', (scratch) => insertion('MPEG-2', 6000, 1, scratch)],
 ]);
 

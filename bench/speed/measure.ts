@@ -40,9 +40,9 @@ export interface Result extends Measurement {
 }
 
 /**
- * Runs the contenders in turn, round after round, so that a slow spell of the machine falls on all alike. Times are
- * medians and memory is the most seen. With `keep`, earlier rounds' files stay, because ext4 is slow to make files
- * just after many were removed.
+ * Runs the contenders in turn, round after round, so that a slow spell of the machine falls on all alike. Each round
+ * starts with another, as spells can keep time with the rounds. Times are medians and memory is the most seen. With
+ * `keep`, earlier rounds' files stay, because ext4 is slow to make files just after many were removed.
  */
 export async function race<Name extends string>(
   contenders: Readonly<Record<Name, Contender>>,
@@ -56,7 +56,8 @@ export async function race<Name extends string>(
     out: '',
   }));
   for (let round = 0; round < rounds; round++) {
-    for (const entry of entries) {
+    const first = round % entries.length;
+    for (const entry of [...entries.slice(first), ...entries.slice(0, first)]) {
       if (!keep && entry.out !== '') rmSync(entry.out, { recursive: true });
       entry.out = path.join(scratch, `${entry.name}-${round}`);
       mkdirSync(entry.out, { recursive: true });
