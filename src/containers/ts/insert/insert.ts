@@ -50,8 +50,21 @@ export function planInsertion(insertion: Insertion): { placed: Placed[]; room: R
   const { arrivals, nulls } = programme;
   const inNulls = placement === 'auto' ? isPadded(programme) : placement === 'nulls';
   const cuts = segmentStarts ? cutsAt(segmentStarts, programme, diagnostics) : [];
+  if (inNulls && lastPieceLacksRoom(cuts, insertion)) {
+    cuts.pop();
+    const message = 'the last segment has too few null packets for its text, and stays in the piece before it';
+    diagnostics.once('ts-segments-joined', message);
+  }
   const room: Room = { arrivals, cuts, first: firstSlot(insertion, inNulls), end: programme.endSlot };
   return { placed: inNulls ? placeInNulls(packets, room, nulls) : placeByAdding(packets, room), room, inNulls };
+}
+
+/** A programme that ends just after a key frame leaves a last piece of little but that frame. */
+function lastPieceLacksRoom(cuts: readonly Cut[], { programme, packets }: Insertion): boolean {
+  const last = cuts.at(-1);
+  if (!last) return false;
+  const needed = packets.filter(({ message }) => message.segment >= last.segment).length;
+  return programme.nulls.after(Math.max(needed, 1), last.slot + 1, programme.endSlot) === undefined;
 }
 
 /** When the packets would arrive, without reading the programme again. It takes each table to fit one packet. */
