@@ -12,6 +12,16 @@ const SCC = 'Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c8e9 942f\n\n00:00:03:
 const contentsOf = (out: string): [string, string][] =>
   filesIn(out).map((file) => [file, readFileSync(path.join(out, file), 'latin1')]);
 
+/** 1,500 segments, each with its own text. */
+const longFilm = (word: string): string =>
+  fileWith(
+    'film.en.srt',
+    srt(...Array.from({ length: 1500 }, (_, at) => [4 * at, 4 * at + 3, `${word} ${at}`] as const)),
+  );
+
+const threadWatcher = (): string =>
+  fileWith('watch.cjs', "process.on('worker', (each) => each.on('exit', (code) => console.log('thread', code)));");
+
 describe('the bundled command line', () => {
   it('writes the same bytes as the separate modules, through every package that it loads', async () => {
     const inputs = [
@@ -33,17 +43,25 @@ describe('the bundled command line', () => {
   it.skipIf(availableParallelism() < 2)(
     'writes what the library does, with a second thread that meets no fault',
     async () => {
-      const cues = Array.from({ length: 1500 }, (_, index) => [4 * index, 4 * index + 3, `Line ${index}`] as const);
-      const [input, out] = [fileWith('film.en.srt', srt(...cues)), scratchFolder()];
-      const watcher = fileWith(
-        'watch.cjs',
-        "process.on('worker', (each) => each.on('exit', (code) => console.log('thread', code)));",
-      );
-      const { status, stdout } = await run(process.execPath, ['-r', watcher, CLI, 'package', input, '-o', out]);
+      const [input, out] = [longFilm('Line'), scratchFolder()];
+      const { status, stdout } = await run(process.execPath, ['-r', threadWatcher(), CLI, 'package', input, '-o', out]);
       expect([status, stdout]).toEqual([0, 'thread 0\n']);
       expect(contentsOf(out)).toEqual(contentsOf((await packaged({ inputs: [{ source: input }] })).out));
     },
   );
+
+  it('replaces every segment of an earlier job, though a preloaded module swallows errors', async () => {
+    const [input, out] = [longFilm('New'), (await packaged({ inputs: [{ source: longFilm('Old') }] })).out];
+    const env = { NODE_OPTIONS: `-r ${fileWith('agent.cjs', "process.on('uncaughtException', () => {});")}` };
+    expect(await cuepack(['package', input, '-o', out], { env })).toMatchObject({ status: 0 });
+    expect(contentsOf(out)).toEqual(contentsOf((await packaged({ inputs: [{ source: input }] })).out));
+  });
+
+  it.skipIf(process.platform !== 'linux')('starts no thread where the address space is limited', async () => {
+    const command = [process.execPath, '-r', threadWatcher(), CLI, 'package', longFilm('Line'), '-o', scratchFolder()];
+    const ran = await run('sh', ['-c', 'ulimit -v 64000000 && exec "$@"', 'sh', ...command]);
+    expect(ran).toMatchObject({ status: 0, stdout: '' });
+  });
 
   it('does not pass for done if Node runs out of work before the command has ended', async () => {
     const stall = fileWith('stall.cjs', "require('node:fs/promises').rename = () => new Promise(() => {});");

@@ -24,6 +24,10 @@ const wrongIn = (folder: string, count: number, size?: number): number[] =>
 const untilThere = (file: string): Promise<void> =>
   vi.waitFor(() => expect(existsSync(file)).toBe(true), { timeout: 20_000, interval: 5 });
 
+/** Before a publish, only a fault ends the thread. */
+const threadEnd = (): Promise<unknown> =>
+  new Promise((resolve) => process.once('worker', (worker) => worker.once('exit', resolve)));
+
 // The first 255 files are written at once. Only the thread can make file 400 before a publish.
 describe.skipIf(availableParallelism() < 2)('a folder that a second thread helps to write', () => {
   it('gets files while the job does something else', async () => {
@@ -54,9 +58,7 @@ describe.skipIf(availableParallelism() < 2)('a folder that a second thread helps
     const folder = scratchFolder();
     for (const number of [401, 700]) writeFileSync(path.join(folder, `${number}.m4s`), 'from an earlier job');
     const sink = fileSink(folder, { alone: true });
-    await writeAll(sink, 1000);
-    await untilThere(path.join(folder, '400.m4s'));
-    await sleep(50);
+    await Promise.all([threadEnd(), writeAll(sink, 1000)]);
     await sink.publish('manifest.mpd', 'done');
     expect(wrongIn(folder, 1000)).toEqual([]);
   });
@@ -65,9 +67,7 @@ describe.skipIf(availableParallelism() < 2)('a folder that a second thread helps
     const folder = scratchFolder();
     mkdirSync(path.join(folder, '401.m4s'));
     const sink = fileSink(folder, { name: 'out', alone: true });
-    await writeAll(sink, 1000);
-    await untilThere(path.join(folder, '400.m4s'));
-    await sleep(50);
+    await Promise.all([threadEnd(), writeAll(sink, 1000)]);
     await expect(sink.publish('manifest.mpd', 'done')).rejects.toMatchObject({
       code: 'write-failed',
       input: 'out/401.m4s',

@@ -1,6 +1,7 @@
 // The system takes longer to make a segment's file than cuepack takes to make its bytes, so a second thread makes files
 // while the first goes on with the job. It only helps: whatever it leaves, for any reason, the first thread writes, and
 // so meets any fault itself.
+import { existsSync, readFileSync } from 'node:fs';
 import type { Worker } from 'node:worker_threads';
 import { writeNew } from './write-new.js';
 
@@ -11,6 +12,7 @@ const BATCH_FILES = 256;
 const MOST_BYTES_WAITING = 8 * 2 ** 20;
 /** What a waiting file takes besides its bytes. */
 const ENTRY_BYTES = 200;
+const PROCESS_LIMITS = '/proc/self/limits';
 
 export interface SmallFile {
   readonly path: string;
@@ -23,42 +25,60 @@ interface Batch {
   readonly bytes: Uint8Array;
 }
 
-/** Runs in the thread from its own text, so it may use nothing from around it. A fault ends the thread. */
+/** One number each, in memory that both threads see. */
+interface Counters {
+  /** The first file that neither thread has taken. */
+  readonly next: Int32Array;
+  /** One more than the last file that the second thread has finished. */
+  readonly finished: Int32Array;
+}
+
+const counter = (): Int32Array => new Int32Array(new SharedArrayBuffer(4));
+
+/** Runs in the thread from its own text, so it may use nothing from around it. After a fault it takes no more files. */
 function serve(write: typeof writeNew): void {
   const threads = process.getBuiltinModule('node:worker_threads');
-  const next = threads.workerData as Int32Array;
+  const { next, finished } = threads.workerData as Counters;
   let number = 0;
-  threads.parentPort?.on('message', (batch: Batch | 'end') => {
+  function onMessage(batch: Batch | 'end'): void {
     if (batch === 'end') process.exit();
     let offset = 0;
-    for (const [index, path] of batch.paths.entries()) {
-      const start = offset;
-      offset += batch.sizes[index] ?? 0;
-      if (Atomics.compareExchange(next, 0, number, number + 1) === number)
+    try {
+      for (const [index, path] of batch.paths.entries()) {
+        const start = offset;
+        offset += batch.sizes[index] ?? 0;
+        const own = number++;
+        if (Atomics.compareExchange(next, 0, own, number) !== own) continue;
         write(path, batch.bytes.subarray(start, offset));
-      number++;
+        Atomics.store(finished, 0, number);
+      }
+    } catch {
+      threads.parentPort?.off('message', onMessage);
+      process.exit(1);
     }
-  });
+  }
+  threads.parentPort?.on('message', onMessage);
 }
 
 /** Numbered files that both threads know. The one that moves `next` past a number writes that file. */
 class SharedQueue<File extends SmallFile> {
   bytesWaiting = 0;
-  private readonly next = new Int32Array(new SharedArrayBuffer(4));
+  private readonly counters: Counters = { next: counter(), finished: counter() };
   private readonly worker: Worker;
-  private readonly exitCode: Promise<number>;
+  private readonly ended: Promise<unknown>;
   private readonly files = new Map<number, File>();
   /** The number of the first of `files`. */
   private first = 0;
   /** The thread writes one file at a time, so only the last that it took can be unwritten. */
-  private lastOfThread: File | undefined;
+  private lastOfThread: { readonly file: File; readonly number: number } | undefined;
 
   constructor() {
     const { Worker } = process.getBuiltinModule('node:worker_threads');
     const source = `(${serve.toString()})(${writeNew.toString()})`;
-    this.worker = new Worker(source, { eval: true, execArgv: [], workerData: this.next });
+    // With no flags and no NODE_OPTIONS, the thread loads nobody else's code.
+    this.worker = new Worker(source, { eval: true, execArgv: [], env: {}, workerData: this.counters });
     this.worker.on('error', () => undefined);
-    this.exitCode = new Promise((resolve) => this.worker.once('exit', resolve));
+    this.ended = new Promise((resolve) => this.worker.once('exit', resolve));
   }
 
   add(files: readonly File[]): void {
@@ -78,23 +98,30 @@ class SharedQueue<File extends SmallFile> {
       const number = this.first++;
       this.files.delete(number);
       this.bytesWaiting -= file.data.length + ENTRY_BYTES;
-      if (Atomics.compareExchange(this.next, 0, number, number + 1) === number) return file;
-      this.lastOfThread = file;
+      if (Atomics.compareExchange(this.counters.next, 0, number, number + 1) === number) return file;
+      this.lastOfThread = { file, number };
     }
     return undefined;
   }
 
-  /** Drops what still waits and ends the thread. It gives the file that the thread may have failed to write. */
+  /** Drops what still waits and ends the thread. It gives the file that the thread took and did not finish. */
   async end(): Promise<File | undefined> {
     while (this.take(0));
     this.worker.postMessage('end');
-    return (await this.exitCode) === 0 ? undefined : this.lastOfThread;
+    await this.ended;
+    const last = this.lastOfThread;
+    return last && Atomics.load(this.counters.finished, 0) <= last.number ? last.file : undefined;
   }
 }
 
+/** V8 ends the whole process if it cannot reserve memory for a thread, as under `ulimit -v`. */
+const addressSpaceIsLimited = (): boolean =>
+  existsSync(PROCESS_LIMITS) && /^Max address space +\d/m.test(readFileSync(PROCESS_LIMITS, 'latin1'));
+
 function startQueue<File extends SmallFile>(): SharedQueue<File> | undefined {
   try {
-    return process.getBuiltinModule('node:os').availableParallelism() > 1 ? new SharedQueue() : undefined;
+    const cores = process.getBuiltinModule('node:os').availableParallelism();
+    return cores > 1 && !addressSpaceIsLimited() ? new SharedQueue() : undefined;
   } catch {
     // A limit on threads, or Node's permission model.
     return undefined;
