@@ -15,7 +15,7 @@ const CASES = new Map<string, (scratch: string) => Promise<void>>([
   ['scale', (scratch) => scale(1, scratch)],
   ['insert-mpeg2', (scratch) => insertion('MPEG-2', 600, 21, scratch)],
   ['insert-h264', (scratch) => insertion('H.264', 600, 21, scratch)],
-  ['insert-large', (scratch) => insertion('MPEG-2', 6000, 1, scratch)],
+  ['insert-large', (scratch) => insertion('MPEG-2', 6000, 3, scratch)],
 ]);
 
 const asked = process.argv.slice(2);
