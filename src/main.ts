@@ -15,6 +15,5 @@ async function start(args: readonly string[]): Promise<number> {
 }
 
 // Node ends when it has nothing to wait for, and a command that never finished must not pass for done.
-let status: number = EXIT.fault;
-process.once('beforeExit', () => (process.exitCode = status));
-void start(process.argv.slice(2)).then((result) => (process.exitCode = status = result));
+process.once('beforeExit', () => (process.exitCode ??= EXIT.fault));
+void start(process.argv.slice(2)).then((status) => (process.exitCode = status));

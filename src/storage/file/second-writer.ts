@@ -62,7 +62,7 @@ function serve(write: typeof writeNew): void {
 
 /** Numbered files that both threads know. The one that moves `next` past a number writes that file. */
 class SharedQueue<File extends SmallFile> {
-  bytesWaiting = 0;
+  private bytesWaiting = 0;
   private readonly counters: Counters = { next: counter(), finished: counter() };
   private readonly worker: Worker;
   private readonly ended: Promise<unknown>;
