@@ -1,3 +1,7 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import path from 'node:path';
+import type { Worker } from 'node:worker_threads';
 import { describe, expect, it } from 'vitest';
 import { parseJob, type JobRequest } from '../../src/packaging/job.js';
 import { runJob } from '../../src/packaging/pipeline.js';
@@ -26,6 +30,16 @@ describe('a job whose sink writes meanwhile', () => {
     const out = scratchFolder();
     await expect(runAlone({ inputs: inputs(), htd: 'strict' }, out)).rejects.toMatchObject({ code: 'htd-failed' });
     expect(filesIn(out)).toEqual(['report.html', 'report.json']);
+  });
+
+  it.skipIf(availableParallelism() < 2)('leaves no thread running when it fails', async () => {
+    const out = scratchFolder();
+    mkdirSync(path.join(out, 'text/en'), { recursive: true });
+    writeFileSync(path.join(out, 'text/en/stpp'), 'in the way of the second codec');
+    const started = new Promise<Worker>((resolve) => process.once('worker', resolve));
+    const job: JobRequest = { inputs: inputs(), duration: 2400, outputs: [{ type: 'dash', codecs: ['wvtt', 'stpp'] }] };
+    await expect(runAlone(job, out)).rejects.toMatchObject({ code: 'write-failed' });
+    expect((await started).threadId).toBe(-1);
   });
 
   it('writes nothing if its stream options cannot carry the text', async () => {
