@@ -1,16 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { CLI, cuepack, run } from '../support/cli.js';
-import { example, filesIn, fileWith, packaged, srt } from '../support/jobs.js';
+import { contentsOf, example, fileWith, packaged, srt } from '../support/jobs.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const TTML = '<tt xmlns="http://www.w3.org/ns/ttml"><body><div><p begin="1s" end="2s">– Ça va…</p></div></body></tt>';
 const SCC = 'Scenarist_SCC V1.0\n\n00:00:01:00\t9420 9470 c8e9 942f\n\n00:00:03:00\t942c\n';
-
-const contentsOf = (out: string): [string, string][] =>
-  filesIn(out).map((file) => [file, readFileSync(path.join(out, file), 'latin1')]);
 
 /** 1,500 segments, each with its own text. */
 const longFilm = (word: string): string =>

@@ -1,9 +1,9 @@
 // Real file systems that run full.
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { ApiClient, jobForm } from '../support/api-client.js';
+import { contentsOf } from '../support/jobs.js';
 import { describeUnshared } from '../support/namespaces.js';
 import { type Origin, startOrigin } from '../support/origin.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -15,9 +15,6 @@ const FULL = { status: 'failed', attempts: 2, error: { code: 'storage-full', ret
 
 /** Its first segment takes three pages, where that of `SRT` takes one. */
 const LONG_SRT = `1\n00:00:01,000 --> 00:00:03,000\n${'word '.repeat(2000)}\n`;
-
-const contentsOf = (folder: string) =>
-  filesIn(folder).map((name) => [name, readFileSync(path.join(folder, name), 'hex')]);
 
 describeUnshared(['redis-server'], 'a full disk', () => {
   let origin: Origin;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { packageText, readText, type CheckFailedError, type Job, type JobInput, type Report } from '../../src/index.js';
-import { example, filesIn, fileWith, packaged, srt } from '../support/jobs.js';
+import { contentsOf, example, filesIn, fileWith, packaged, srt } from '../support/jobs.js';
 import { readWithMp4box } from '../support/mp4box.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -215,8 +215,7 @@ describe('a job', () => {
       await packaged({ inputs, outputs: EVERYTHING }),
       await packaged({ inputs, outputs: EVERYTHING }),
     ];
-    const contents = (out: string) => filesIn(out).map((name) => [name, readFileSync(path.join(out, name), 'base64')]);
-    expect(contents(second.out)).toEqual(contents(first.out));
+    expect(contentsOf(second.out)).toEqual(contentsOf(first.out));
   });
 
   it('refuses unknown fields by name', async () => {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { packageText, type Job, type Report } from '../../src/index.js';
 import { formatClock, fromSeconds } from '../../src/model/time.js';
@@ -33,3 +33,7 @@ export const filesIn = (folder: string): string[] =>
     .filter((entry) => entry.isFile())
     .map((entry) => path.relative(folder, path.join(entry.parentPath, entry.name)))
     .sort();
+
+/** Every file below a folder with its bytes, one to a character. */
+export const contentsOf = (folder: string): [string, string][] =>
+  filesIn(folder).map((file) => [file, readFileSync(path.join(folder, file), 'latin1')]);
