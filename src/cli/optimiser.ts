@@ -1,6 +1,6 @@
 /**
  * The V8 of Node 20 optimises a function so early that, in a run of under a second, compiling costs more than it saves.
- * This is 15 times its own budget. Later versions do not know the flag.
+ * This is 30 times its own budget. Later versions do not know the flag.
  */
 export function postponeOptimising(): void {
   if (!process.versions.v8.startsWith('11.')) return;
